@@ -1,0 +1,41 @@
+"""The line between astropy quantities and the plain arrays used below it.
+
+Below the line, lengths are in au, angles in radians, and times in TDB days from J2000.0.
+"""
+
+from typing import Any, TypeAlias
+
+import astropy.units as u
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import UnitError
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.integer]
+Booleans: TypeAlias = NDArray[np.bool_]
+
+AU_PER_DAY = u.au / u.day
+AU_PER_DAY2 = u.au / u.day**2
+
+J2000 = 2451545.0  # Julian date
+SECONDS_PER_DAY = 86400.0
+KM_PER_AU = 149597870.7  # IAU 2012
+LIGHT_SPEED = 299792.458 * SECONDS_PER_DAY / KM_PER_AU  # au/day
+GAUSS_GM = 0.01720209895**2  # au³/day²: the Sun's GM in orbital elements, and in DE200
+
+
+def strip(value: Any, unit: u.UnitBase, name: str) -> Floats:
+    """The argument `name` as a plain array in `unit`, with NaN where it is masked."""
+    if getattr(value, "unit", None) is None:
+        try:
+            value = u.Quantity(value)  # a list of quantities is as good as one
+        except (TypeError, ValueError):
+            raise UnitError(f"{name} must be a quantity in units such as {unit}") from None
+        if value.unit == u.one and unit != u.one:
+            raise UnitError(f"{name} needs a unit, such as {unit}: got a bare number")
+    try:
+        plain = u.Quantity(getattr(value, "unmasked", value), dtype=np.float64).to_value(unit)
+    except u.UnitsError:
+        raise UnitError(f"{name} must be in units such as {unit}, not {value.unit}") from None
+    return np.where(value.mask, np.nan, plain) if hasattr(value, "mask") else np.asarray(plain)
