@@ -1,0 +1,1 @@
+"""Integrators for any system of ordinary differential equations."""
