@@ -1,0 +1,225 @@
+"""Between astropy's `Time` and plain TDB days from J2000.0.
+
+These conversions call the same ERFA routines as astropy, and differ from it in four ways: no year
+is dubious, nothing is downloaded, civil time before 1960 is UT, and TDB is always geocentric.
+"""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import erfa
+import numpy as np
+from astropy.time import Time
+from astropy.utils import iers
+from numpy.typing import ArrayLike
+
+from .._errors import InputError, InputTypeError
+from .._units import J2000, SECONDS_PER_DAY, Floats
+from ._delta_t import delta_t
+
+JulianDate: TypeAlias = tuple[Floats, Floats]  # in two parts, the first a whole or half day
+
+_UTC_START = 2436934.5  # 1960 January 1
+_UTC_START_IN_TT = _UTC_START - J2000 + (erfa.TTMTAI + 0.943482) / SECONDS_PER_DAY
+_CALENDAR = (-31738.5, 1e9)  # the Julian dates that ERFA can turn into UTC: from the year −4799
+_TDB_GRID_STEP = 3.0  # days
+
+
+@contextlib.contextmanager
+def quiet_erfa() -> Iterator[None]:
+    """Let astropy build, format and add UTC times of any year, silently and offline."""
+    # Astropy 7 looks for a new leap-second table at its first conversion of UTC.
+    with (
+        iers.conf.set_temp("auto_download", False),
+        iers.conf.set_temp("auto_max_age", None),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", ".*dubious year", erfa.ErfaWarning)
+        yield
+
+
+def as_time(value: Any, name: str = "time") -> Time:
+    """The argument `name` as a `Time`. Strings and datetimes are read as UTC."""
+    time = value if isinstance(value, Time) else _parse(value, name)
+    if time.masked:
+        if np.any(time.mask):
+            raise InputError(f"{name} has masked values: leave those out")
+        time = time.unmasked
+    if not np.isfinite(time.jd1 + time.jd2).all():
+        raise InputError(f"{name} must be finite")
+    if time.scale == "local":
+        raise InputError(f"{name} is in the scale 'local': give it in UTC, TT or TDB")
+    return time
+
+
+def _parse(value: Any, name: str) -> Time:
+    if _mixes_scales(value):
+        jd1, jd2 = np.moveaxis([tdb_jd(as_time(item, name)) for item in value], 1, 0)
+        return _time((jd1, jd2), "tdb")
+    try:
+        with quiet_erfa():
+            return Time(value)
+    except (TypeError, ValueError):
+        pass
+    shown = f"{value!r:.60}"
+    if any(isinstance(item, str) for item in np.asarray(value, dtype=object).flat):
+        raise InputError(f"cannot read {name} {shown}: write a date as '2029-04-13 21:46:00'")
+    raise InputTypeError(
+        f"{name} must be an astropy Time or dates such as '2029-04-13 21:46:00', not {shown}; "
+        "for a Julian date, use Time(jd, format='jd', scale='tdb')"
+    )
+
+
+def _mixes_scales(value: Any) -> bool:
+    return (
+        isinstance(value, list | tuple)
+        and all(isinstance(item, Time) for item in value)
+        and len({item.scale for item in value}) > 1
+    )
+
+
+def tdb_jd(time: Time) -> JulianDate:
+    """The two-part Julian date in TDB."""
+    if time.scale == "tdb":
+        return _parts(time)
+    if time.scale == "tcb":
+        return erfa.tcbtdb(*_parts(time))
+    tt = tt_jd(time)
+    return _add(tt, tdb_minus_tt(to_days(tt)))
+
+
+def tt_jd(time: Time) -> JulianDate:
+    """The two-part Julian date in TT."""
+    jd = _parts(time)
+    match time.scale:
+        case "tt":
+            return jd
+        case "tai":
+            return _add(jd, erfa.TTMTAI)
+        case "tcg":
+            return erfa.tcgtt(*jd)
+        case "utc":
+            return _utc_to_tt(jd)
+        case "ut1" if (ut1_minus_utc := given_ut1_minus_utc(time)) is not None:
+            return _utc_to_tt(erfa.ufunc.ut1utc(*jd, ut1_minus_utc)[:2])
+        case "ut1":
+            return _ut_to_tt(jd)
+    return _tdb_to_tt(tdb_jd(time))
+
+
+def utc_jd(time: Time) -> JulianDate:
+    """The two-part Julian date in UTC, with ERFA's longer day at a leap second."""
+    return _parts(time) if time.scale == "utc" else _tt_to_utc(tt_jd(time))
+
+
+def tdb_days(time: Time) -> Floats:
+    """TDB days from J2000.0, in the shape of `time`."""
+    return to_days(tdb_jd(time))
+
+
+def tt_days(time: Time) -> Floats:
+    """TT days from J2000.0, in the shape of `time`."""
+    return to_days(tt_jd(time))
+
+
+def to_days(jd: JulianDate) -> Floats:
+    """Days from J2000.0 in the scale of `jd`."""
+    return np.asarray((jd[0] - J2000) + jd[1])
+
+
+def time_from_days(days: ArrayLike, scale: str = "tdb") -> Time:
+    """The `Time` in `scale` ("tdb", "tt" or "utc") of TDB days. NaN becomes a masked time."""
+    missing = np.isnan(days)
+    known = np.where(missing, 0.0, days)
+    whole = np.round(known)
+    jd = (J2000 + whole, known - whole)
+    if scale != "tdb":
+        jd = _tdb_to_tt(jd)
+    time = _time(_tt_to_utc(jd) if scale == "utc" else jd, scale)
+    if missing.any():
+        time[missing] = np.ma.masked
+    return time
+
+
+def iso_date(days: float) -> str:
+    """The TDB calendar date, for a message."""
+    year, month, day, _, status = erfa.ufunc.jd2cal(J2000, days)
+    if status or not np.isfinite(days):
+        return f"JD {J2000 + days:.1f}"
+    return f"{year:04d}-{month:02d}-{day:02d}"
+
+
+def given_ut1_minus_utc(time: Time) -> Floats | None:
+    """The `delta_ut1_utc` set on `time`, if any. Reading that property could start a download."""
+    return getattr(time, "_delta_ut1_utc", None)
+
+
+def tdb_minus_tt(days: Floats) -> Floats:
+    """TDB − TT at the geocentre, in seconds, within 10 ns of ERFA's series.
+
+    The series has 800 terms, so it is summed only on a grid, with a cubic between the nodes. The
+    grid is fixed, which makes the result for one time independent of the others.
+    """
+    cell, x = np.divmod(days / _TDB_GRID_STEP, 1.0)
+    cells = np.unique(cell)
+    nodes = np.unique(cells[:, None] + [-1, 0, 1, 2])
+    values = erfa.ufunc.dtdb(J2000, nodes * _TDB_GRID_STEP, 0.0, 0.0, 0.0, 0.0)
+    index = np.searchsorted(nodes, cell)
+    a, b, c, d = (values[index + offset] for offset in (-1, 0, 1, 2))
+    curvature = (2 - x) * (a - 2 * b + c) + (1 + x) * (b - 2 * c + d)
+    return b + x * (c - b) + x * (x - 1) / 6 * curvature
+
+
+def _parts(time: Time) -> JulianDate:
+    if time.masked or time.scale == "local":
+        time = as_time(time)
+    return np.asarray(time.jd1), np.asarray(time.jd2)
+
+
+def _add(jd: JulianDate, seconds: Floats | float) -> JulianDate:
+    return jd[0], jd[1] + seconds / SECONDS_PER_DAY
+
+
+def _time(jd: JulianDate, scale: str) -> Time:
+    time = Time(*jd, format="jd", scale=scale)
+    time.format = "iso"
+    return time
+
+
+def _tdb_to_tt(tdb: JulianDate) -> JulianDate:
+    return _add(tdb, -tdb_minus_tt(to_days(tdb)))
+
+
+def _ut_to_tt(ut: JulianDate) -> JulianDate:
+    rough = _add(ut, delta_t(to_days(ut)))
+    return _add(ut, delta_t(to_days(rough)))
+
+
+def _utc_to_tt(utc: JulianDate) -> JulianDate:
+    _check_calendar(utc)
+    # Before 1960 ERFA takes TAI − UTC as zero, so that what it returns is UT.
+    jd1, jd2, _ = erfa.ufunc.utctai(*utc)
+    tt1, tt2 = _add((jd1, jd2), erfa.TTMTAI)
+    early = (utc[0] - _UTC_START) + utc[1] < 0
+    if early.any():
+        tt2 = np.array(tt2)
+        tt2[early] = _ut_to_tt((jd1[early], jd2[early]))[1]
+    return tt1, tt2
+
+
+def _tt_to_utc(tt: JulianDate) -> JulianDate:
+    _check_calendar(tt)
+    days = to_days(tt)
+    offset = np.piecewise(days, [days < _UTC_START_IN_TT], [delta_t, erfa.TTMTAI])
+    return erfa.ufunc.taiutc(*_add(tt, -offset))[:2]
+
+
+def _check_calendar(jd: JulianDate) -> None:
+    first, last = _CALENDAR
+    total = jd[0] + jd[1]
+    if np.any((total < first + 2) | (total > last - 2)):
+        raise InputError(
+            f"UTC exists only between the Julian dates {first} and {last:.0f}: use TT or TDB"
+        )
