@@ -1,0 +1,1 @@
+"""Where minor bodies appear to an observer."""
