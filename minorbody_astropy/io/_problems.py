@@ -1,0 +1,44 @@
+"""The rows that a reader cannot use, and the one message that reports them."""
+
+import bisect
+
+from .._errors import FormatError, warn
+
+_SHOWN = 5
+
+
+class Problems:
+    """Collects a file's unreadable rows. If `strict`, the first one raises."""
+
+    def __init__(self, label: str, strict: bool = False) -> None:
+        self.label = label
+        self.strict = strict
+        self.count = 0
+        self._first: list[tuple[int, str]] = []
+        self._notes: list[str] = []
+
+    def add(self, number: int, cause: str, place: str = "line") -> None:
+        """Skip a row. `place` is what `number` counts, from 1: a line, a row or a record."""
+        message = f"{place} {number}: {cause if len(cause) < 300 else cause[:300] + '...'}"
+        if self.strict:
+            raise FormatError(f"{self.label}, {message}")
+        self.count += 1
+        bisect.insort(self._first, (number, message))
+        del self._first[_SHOWN:]
+
+    def note(self, remark: str) -> None:
+        """Add to the warning something that costs no row, and so never raises."""
+        if remark not in self._notes and len(self._notes) < _SHOWN:
+            self._notes.append(remark)
+
+    def report(self, loaded: int, what: str = "row") -> None:
+        """Finish reading: raise if no `what` was loaded, or else warn of all that was amiss."""
+        causes = "; ".join(message for _, message in self._first)
+        if self.count > _SHOWN:
+            causes += f"; and {self.count - _SHOWN:,} more"
+        if not loaded:
+            raise FormatError(f"{self.label} has no readable {what}" + (causes and f" ({causes})"))
+        rows = "row" if self.count == 1 else "rows"
+        skipped = [f"skipped {self.count:,} unreadable {rows} ({causes})"] if self.count else []
+        if skipped or self._notes:
+            warn(f"{self.label}: {'; '.join(skipped + self._notes)}")

@@ -1,0 +1,223 @@
+"""The one way in for a file: fetch its bytes, decompress them, check the limits, decode."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from .._errors import FileError, FormatError, InputTypeError, LimitError, MissingFileError
+
+Readable: TypeAlias = str | os.PathLike[str] | bytes | IO[Any]
+
+# A full MPCORB.DAT is 0.3 GB in 1.5 million lines; its JSON edition, 1 GB in 50 million.
+MAX_BYTES = 2**31
+MAX_LINES = 20_000_000
+MAX_LINE_BYTES = 100_000
+
+FITS_SIGNATURE = b"SIMPLE  ="
+_BLOCK = 2**22
+_USUAL_EXPANSION = 20  # gzip shrinks real catalogues by a factor of 4 to 8
+_MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_UNSUPPORTED = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet: unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or other office document: save it as CSV",
+    b"BZh91AY": "compressed with bzip2: decompress it, or use gzip",
+    b"\xfd7zXZ": "compressed with xz: decompress it, or use gzip",
+}
+_TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
+_XML_ENCODING = re.compile(rb"""\A\s*(<\?xml[^>]{0,40}?)\s+encoding\s*=\s*["']([\w.-]{1,40})["']""")
+
+
+@dataclass(frozen=True, repr=False)
+class Source:
+    r"""A file's content: UTF-8 with ``\n`` line ends, unless it is FITS."""
+
+    label: str  # what messages call the file
+    data: bytes
+
+    @property
+    def text(self) -> str:
+        """The whole content."""
+        return self.data.decode(errors="replace")
+
+    @property
+    def head(self) -> str:
+        """Enough of the content to tell its format, from the first character that shows."""
+        return self.data[: 2**16].decode(errors="replace").lstrip()
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, numbered from 1, without trailing white space."""
+        for first, block in self.blocks():
+            for number, line in enumerate(block.decode(errors="replace").split("\n"), first):
+                if line := line.rstrip():
+                    yield number, line
+
+    def blocks(self) -> Iterator[tuple[int, bytes]]:
+        """Runs of whole lines, a few megabytes each, with the number of their first line."""
+        self.check_lines()
+        start, number = 0, 1
+        while start < len(self.data):
+            stop = self.data.find(b"\n", start + _BLOCK) + 1 or len(self.data)
+            block = self.data[start:stop]
+            yield number, block
+            start, number = stop, number + block.count(b"\n")
+
+    def check_lines(self) -> None:
+        """Enforce the limits of a format that is made of lines, as JSON and XML are not."""
+        data, start = self.data, 0
+        if len(data) > MAX_LINES and data.count(b"\n") > MAX_LINES:
+            raise LimitError(f"{self.label} has over {MAX_LINES:,} lines, the limit: split it")
+        while len(data) - start > MAX_LINE_BYTES:
+            end = data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
+            if end < 0:
+                number = data.count(b"\n", 0, start) + 1
+                raise LimitError(
+                    f"{self.label}, line {number}: longer than {MAX_LINE_BYTES:,} bytes, the limit"
+                )
+            start = end + 1
+
+
+def load(source: Readable | Source) -> Source:
+    """The content of a path, of bytes or of an open file, gzipped or not, in any usual encoding."""
+    if isinstance(source, Source):
+        return source
+    label, data = _fetch(source)
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzip(data, label)
+    if not data.startswith(FITS_SIGNATURE):
+        data = _clean_text(data, label)
+    if not data or data.isspace():
+        raise FormatError(f"{label} is empty")
+    return Source(label, data)
+
+
+def _fetch(source: Readable) -> tuple[str, bytes]:
+    if isinstance(source, bytes | bytearray):
+        _check_size(len(source), "the input")
+        return "the input", bytes(source)
+    if isinstance(source, str | os.PathLike):
+        label = os.fsdecode(source)
+        return label, _read_path(label)
+    if not hasattr(source, "read"):
+        raise InputTypeError(f"expected a path, bytes or an open file, not {type(source).__name__}")
+    name = getattr(source, "name", None)
+    label = name if isinstance(name, str) else "the input"
+    try:
+        return label, _read_stream(source, label)
+    except UnicodeError as error:
+        raise FormatError(f"cannot decode {label}: open it in binary mode ({error})") from None
+    except (OSError, EOFError, zlib.error) as error:
+        raise FileError(f"cannot read {label}: {error}") from None
+
+
+def _read_path(name: str) -> bytes:
+    if re.match(r"[a-zA-Z][\w+.-]+://", name):
+        raise FileError(f"{name} is a URL, and nothing is ever downloaded: save the file first")
+    if "\n" in name or "\0" in name:
+        raise FileError("a string is taken as a path: pass a file's content as io.StringIO(text)")
+    try:
+        with Path(name).expanduser().open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            _check_size(size, name)
+            return file.read(size) if size else _read_stream(file, name)  # a pipe has no size
+    except FileNotFoundError:
+        raise MissingFileError(f"no such file: {name}") from None
+    except (OSError, RuntimeError) as error:
+        raise FileError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+
+
+def _read_stream(stream: IO[Any], label: str) -> bytes:
+    content = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        content.write(block.encode(errors="replace") if isinstance(block, str) else block)
+        _check_size(content.tell(), label)
+    return content.getvalue()
+
+
+def _gunzip(packed: bytes, label: str) -> bytes:
+    """Decompress. What expands more than data usually does is measured before it is kept."""
+    content, size = io.BytesIO(), 0
+    try:
+        with gzip.open(io.BytesIO(packed)) as stream:
+            while block := stream.read(_BLOCK):
+                size += len(block)
+                _check_size(size, label)
+                if size <= _USUAL_EXPANSION * len(packed) + _BLOCK:
+                    content.write(block)
+    except EOFError:
+        raise FormatError(f"{label} is a truncated gzip file: fetch it again") from None
+    except (OSError, zlib.error) as error:
+        raise FormatError(f"{label} is a damaged gzip file ({error}): fetch it again") from None
+    return content.getvalue() if content.tell() == size else gzip.decompress(packed)
+
+
+def _check_size(size: int, label: str) -> None:
+    if size > MAX_BYTES:
+        raise LimitError(f"{label} holds over {MAX_BYTES:,} bytes, the limit: split it")
+
+
+def _clean_text(data: bytes, label: str) -> bytes:
+    for signature, what in _UNSUPPORTED.items():
+        if data.startswith(signature):
+            raise FormatError(f"{label} is {what}")
+    if not data.isascii() or b"\0" in data:
+        text = _decode(data, label)
+        for typographic, plain in _TYPOGRAPHY.items():
+            text = text.replace(typographic, plain)
+        data = text.encode()
+    if b"\0" in data:
+        raise FormatError(f"{label} is neither text nor FITS")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if declared := _XML_ENCODING.match(data):  # no longer true
+        data = declared[1] + data[declared.end() :]
+    return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _decode(data: bytes, label: str) -> str:
+    encoding = _unicode_form(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeError:
+        if encoding:
+            raise FormatError(f"{label} is truncated or damaged {encoding.upper()}") from None
+    declared = _XML_ENCODING.match(data)
+    if declared and re.fullmatch(
+        rb"(?i)iso-8859-(?:[1-9]|15)|windows-125[0-8]|koi8-r", declared[2]
+    ):
+        return data.decode(declared[2].decode(), "replace")
+    return data.decode(_code_page(data), "replace")
+
+
+def _unicode_form(data: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that zeros in every other byte betray."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:4096:2], data[1:4096:2]
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """Cyrillic letters come as whole words; accented Latin ones stand among ASCII letters."""
+    first = re.search(rb"[\x80-\xff]", data)
+    sample = data[max(first.start() - 1, 0) :][: 2**16] if first else b""
+    cyrillic = re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", sample)
+    latin = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample)
+    return "cp1251" if len(cyrillic) > len(latin) else "cp1252"
