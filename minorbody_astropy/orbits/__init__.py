@@ -1,0 +1,1 @@
+"""Heliocentric orbits: elements, vectors, names and the distance between two orbits."""

@@ -1,0 +1,35 @@
+"""Orbits as the plain arrays that the propagator takes."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._units import Floats
+
+# The acceleration is (A1, A2, A3) g(r), with g(r) = aln (r/r0)^-nm (1 + (r/r0)^nn)^-nk.
+NONGRAV_COLUMNS = ("A1", "A2", "A3", "dt", "aln", "nk", "nm", "nn", "r0")
+
+
+class Status(IntEnum):
+    """Whether a state is valid, or why not."""
+
+    OK = 0
+    IMPACT = 1
+    OUT_OF_RANGE = 2
+    NOT_CONVERGED = 3
+
+
+class States(NamedTuple):
+    """A flat batch of n orbits. The arrays may be read-only views."""
+
+    epoch: Floats  # (n,)
+    state: Floats  # (n, 6), heliocentric
+    nongrav: Floats | None  # (n, 9), in the order of NONGRAV_COLUMNS
+    status: NDArray[np.uint8]  # (n,)
+    n_ratio: Floats | None = None  # (n,): two-body motion runs this much faster than Kepler's law
+
+    def take(self, index: Any) -> "States":
+        """The orbits that a slice, a mask or an array of indices selects."""
+        return self._make(None if field is None else field[index] for field in self)
