@@ -1,4 +1,4 @@
-"""Orbits as the plain arrays that the propagator takes."""
+"""The plain arrays of an orbit, as the propagator and the ephemeris take them."""
 
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -33,3 +33,15 @@ class States(NamedTuple):
     def take(self, index: Any) -> "States":
         """The orbits that a slice, a mask or an array of indices selects."""
         return self._make(None if field is None else field[index] for field in self)
+
+
+class Photometry(NamedTuple):
+    """Magnitude parameters, NaN where absent. Those of comets follow JPL's convention."""
+
+    H: Any = np.nan
+    G: Any = np.nan
+    M1: Any = np.nan  # total magnitude = M1 + 5 log Δ + K1 log r
+    K1: Any = np.nan
+    M2: Any = np.nan  # nuclear magnitude = M2 + 5 log Δ + K2 log r + PC × phase angle in degrees
+    K2: Any = np.nan
+    PC: Any = np.nan

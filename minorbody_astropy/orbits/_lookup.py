@@ -1,0 +1,118 @@
+"""Finding an object by any of the parts of its name.
+
+``(433) Eros``, ``433 Eros (A898 PA)`` and ``73P-B/Schwassmann-Wachmann`` are split into a number,
+a designation and a proper name. A query matches a name that has all of the query's parts.
+"""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Iterator
+
+from numpy.typing import NDArray
+
+from .._errors import InputError, UnknownNameError, first_few, unknown_name
+from ._designations import pack, unpack
+
+_MARKS = "'`ʻ‘’"  # 'Oumuamua is spelt with any of them, or with none
+_PART = re.compile(
+    r"""
+      [a-z]/-?\w+\ ?[a-z]+\d*(?:-[a-z]+)?    # C/2020 P4-B
+    | \d+[pdi](?:-[a-z]+)?(?=/|\ |$)         # 73P-BT
+    | (?:a\d{3}|\d{4})\ (?:[a-z]{2}\d*|[a-z]\d+(?:-[a-z])?|p-l|t-[123])(?=\)|\ \(|$)
+    | \d+(?=[ )]|$)                          # 433
+    | [^\ ()/][^()]*                         # Eros
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+_MOST_TRIED = 2000  # names per piece of a misspelt query
+
+
+class NameIndex:
+    """A list of names as one text, which a regular expression scans at memory speed."""
+
+    def __init__(self, names: NDArray) -> None:
+        self._names = names
+        self._text = _fold("\0".join(names.tolist()))
+
+    def find(self, query: str) -> int:
+        """The one row that goes by this number, name or designation."""
+        for spelling in _spellings(query.strip()):
+            if rows := self._matches(spelling):
+                break
+        else:
+            raise self._not_found(query)
+        if len(rows) > 1:
+            listed = first_few([f"{self._names[row]!r} at index {row}" for row in rows])
+            raise InputError(
+                f"{query!r} matches {len(rows)} orbits: {listed}; "
+                "select one by a fuller name or by its index"
+            )
+        return rows[0]
+
+    def _matches(self, query: str) -> list[int]:
+        wanted = {_key(part) for part in _parts(query)}
+        if not any(wanted):
+            return []
+        first, *rest = map(re.escape, max(wanted, key=len))
+        # A pattern that begins with a literal is scanned many times faster.
+        pattern = rf"{first}(?<!\w{first}){''.join(r'[ )(]*' + c for c in rest)}(?!\w)"
+        rows = [row for row in self._rows(pattern) if _answers_to(self._names[row], wanted)]
+        return [row for row in rows if _key(self._names[row]) == _key(query)] or rows
+
+    def _rows(self, pattern: str) -> Iterator[int]:
+        """The rows in which `pattern` occurs."""
+        row = start = 0
+        for match in re.finditer(pattern + "[^\0]*", self._text):
+            row += self._text.count("\0", start, match.start())
+            start = match.start()
+            if row < len(self._names):
+                yield row
+
+    def _not_found(self, query: str) -> UnknownNameError:
+        """Near matches are sought among the names that share a half, or an end, with the query."""
+        if len(self._names) <= 12:
+            return unknown_name("object", query, filter(None, self._names.tolist()))
+        text = _fold(query.strip())[:100]
+        half = len(text) // 2
+        pieces = filter(None, (text[:half], text[half:], text[:2], text[-2:]))
+        found = (itertools.islice(self._rows(re.escape(p)), _MOST_TRIED) for p in pieces)
+        names = [self._names[row] for row in itertools.chain(*found)]
+        return unknown_name("object", query, [p.strip() for n in names for p in _parts(n)])
+
+
+def is_comet(name: str) -> bool:
+    """Whether a name holds the designation of a comet: ``2P/Encke``, ``Borisov (C/2019 Q4)``."""
+    return re.search(r"(^|\()\s*(\d+[PDI]\b|[CPDX]/)", name) is not None
+
+
+def _spellings(query: str) -> Iterator[str]:
+    """The query, then what it may be the packed or the unpacked form of.
+
+    Case matters in the packed forms, so the case as typed is tried first.
+    """
+    yield query
+    upper, lower = query.upper(), query.lower()
+    variants = (query, upper, upper[:-1] + lower[-1:], upper[:4] + lower[4:5] + upper[5:], lower)
+    for translate, variant in itertools.product((unpack, pack), dict.fromkeys(variants)):
+        with contextlib.suppress(InputError):
+            yield translate(variant)
+
+
+def _answers_to(name: str, wanted: set[str]) -> bool:
+    keys = {_key(part) for part in _parts(name)} | {_key(name)}
+    return wanted <= keys | {key[2:] for key in keys if key[1:2] == "/"}
+
+
+def _parts(name: str) -> list[str]:
+    return _PART.findall(name.strip())
+
+
+def _fold(text: str) -> str:
+    for mark in _MARKS:
+        text = text.replace(mark, "")
+    return text.casefold()
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s()]", "", _fold(text))
