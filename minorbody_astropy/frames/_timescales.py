@@ -18,13 +18,13 @@ from numpy.typing import ArrayLike
 from .._errors import InputError, InputTypeError
 from .._units import J2000, SECONDS_PER_DAY, Floats
 from ._delta_t import delta_t
+from ._grid import on_grid
 
 JulianDate: TypeAlias = tuple[Floats, Floats]  # in two parts, the first a whole or half day
 
 _UTC_START = 2436934.5  # 1960 January 1
 _UTC_START_IN_TT = _UTC_START - J2000 + (erfa.TTMTAI + 0.943482) / SECONDS_PER_DAY
 _CALENDAR = (-31738.5, 1e9)  # the Julian dates that ERFA can turn into UTC: from the year −4799
-_TDB_GRID_STEP = 3.0  # days
 
 
 @contextlib.contextmanager
@@ -157,19 +157,8 @@ def given_ut1_minus_utc(time: Time) -> Floats | None:
 
 
 def tdb_minus_tt(days: Floats) -> Floats:
-    """TDB − TT at the geocentre, in seconds, within 10 ns of ERFA's series.
-
-    The series has 800 terms, so it is summed only on a grid, with a cubic between the nodes. The
-    grid is fixed, which makes the result for one time independent of the others.
-    """
-    cell, x = np.divmod(days / _TDB_GRID_STEP, 1.0)
-    cells = np.unique(cell)
-    nodes = np.unique(cells[:, None] + [-1, 0, 1, 2])
-    values = erfa.ufunc.dtdb(J2000, nodes * _TDB_GRID_STEP, 0.0, 0.0, 0.0, 0.0)
-    index = np.searchsorted(nodes, cell)
-    a, b, c, d = (values[index + offset] for offset in (-1, 0, 1, 2))
-    curvature = (2 - x) * (a - 2 * b + c) + (1 + x) * (b - 2 * c + d)
-    return b + x * (c - b) + x * (x - 1) / 6 * curvature
+    """TDB − TT at the geocentre, in seconds, within 10 ns of ERFA's series of 800 terms."""
+    return on_grid(lambda nodes: erfa.ufunc.dtdb(J2000, nodes, 0.0, 0.0, 0.0, 0.0), days, step=3.0)
 
 
 def _parts(time: Time) -> JulianDate:
