@@ -24,7 +24,8 @@ def spacecraft_state(coordinates: Any, days: Floats) -> tuple[str | None, Floats
     as they are, with NaN for a velocity that they lack.
     """
     frame = getattr(coordinates, "frame", coordinates)
-    if frame.name not in _ORIGINS or (frame.name == "gcrs" and frame.obsgeoloc.xyz.any()):
+    off_centre = frame.name == "gcrs" and frame.obsgeoloc.xyz.value.any()
+    if frame.name not in _ORIGINS or off_centre:
         raise InputError(
             "a spacecraft's positions must be geocentric (GCRS with no obsgeoloc), heliocentric "
             f"(HCRS) or barycentric (ICRS); these are in {type(frame).__name__}"

@@ -1,0 +1,38 @@
+"""The brightness of asteroids and comets. Distances are in au, the phase angle in radians."""
+
+import numpy as np
+
+from .._units import Floats
+from ..orbits._states import Photometry
+
+_DEFAULT_G = 0.15
+_ACTIVE_SLOPE = 10.0  # the customary r⁻⁴ of a coma
+_BARE_SLOPE = 5.0  # reflected sunlight
+
+
+def magnitude(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
+    """By the first law that a body has the parameters for: total, H-G, nuclear."""
+    result = np.full_like(r, np.nan)
+    for law, absolute in ((nuclear, body.M2), (h_g, body.H), (total, body.M1)):
+        if (known := ~np.isnan(absolute)).any():
+            np.copyto(result, law(body, r, delta, phase), where=known)
+    return result
+
+
+def h_g(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
+    """The V magnitude in the IAU's H-G system, with the two-term phase functions."""
+    G = np.nan_to_num(body.G, nan=_DEFAULT_G)
+    tangent = np.tan(phase / 2)
+    phi1, phi2 = np.exp(-3.33 * tangent**0.63), np.exp(-1.87 * tangent**1.22)
+    return body.H + 5 * np.log10(r * delta) - 2.5 * np.log10((1 - G) * phi1 + G * phi2)
+
+
+def total(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
+    """A comet with its coma. The MPC's law is JPL's, with M1 = g and K1 = 2.5 k."""
+    return body.M1 + 5 * np.log10(delta) + np.nan_to_num(body.K1, nan=_ACTIVE_SLOPE) * np.log10(r)
+
+
+def nuclear(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
+    """A comet's nucleus, by JPL's law. The phase coefficient is per degree."""
+    K2, PC = np.nan_to_num(body.K2, nan=_BARE_SLOPE), np.nan_to_num(body.PC)
+    return body.M2 + 5 * np.log10(delta) + K2 * np.log10(r) + PC * np.degrees(phase)
