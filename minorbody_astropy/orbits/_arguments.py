@@ -34,12 +34,12 @@ def from_elements(elements: dict[str, Any], times: dict[str, Any], equinox: str)
     common_shape(given)
 
     n_ratio = _n_ratio(given)
-    if n_ratio is not None and {"tp", "epoch"} <= given.keys():
-        given["tp"] = given["epoch"] - (given["epoch"] - given["tp"]) * n_ratio
+    if n_ratio is not None:
+        given["n_ratio"] = n_ratio
     epoch, state, faults = state_from_elements(given)
     raise_first(faults)
     if equinox.upper() == "B1950":
-        state = rotate(ECLIPTIC_TO_ICRF @ B1950_TO_J2000 @ ECLIPTIC_TO_ICRF.T, state)
+        state = rotate(B1950_TO_J2000, state)
     return Fields(epoch, state, n_ratio=n_ratio)
 
 

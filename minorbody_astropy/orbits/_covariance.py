@@ -8,7 +8,6 @@ from .._units import GAUSS_GM, Floats
 from ._elements import ECLIPTIC_TO_ICRF, mean_motion, to_elements, to_state
 
 COMETARY = ("e", "q", "tp", "node", "argp", "inc")  # the order of JPL's covariances
-FITTED_TERMS = ("A1", "A2", "A3", "dt")
 
 
 class Covariance(NamedTuple):
@@ -28,7 +27,7 @@ def from_cometary(
     since_perihelion: float,
     gm: float = GAUSS_GM,
 ) -> Floats:
-    """One orbit's Cartesian covariance from that of COMETARY (au, days, radians) and force terms."""
+    """One orbit's covariance, from that of COMETARY (au, days, radians) and its force terms."""
     jacobian = np.eye(len(matrix))
     jacobian[:6, :6] = _jacobian(q, e, inc, node, argp, since_perihelion, gm)
     product = jacobian @ matrix @ jacobian.T

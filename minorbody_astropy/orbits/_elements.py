@@ -7,7 +7,6 @@ one (q, e, inc, node, argp, days since perihelion), which describes every conic.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._units import GAUSS_GM, Floats
 from ..frames._rotations import rotation_x, rotation_z
@@ -17,12 +16,14 @@ JPL_GM = 2.9591220828411956e-4  # au³/day²: the Sun in DE440, and so in JPL's 
 
 ECLIPTIC_TO_ICRF = rotation_x(-np.radians(84381.448 / 3600))
 
-# From the ecliptic of B1950 (FK4) to that of J2000 (FK5): along the old ecliptic to the node of
-# the two, across the angle between them, and back along the new one.
+# Corrects a state whose elements were taken as J2000 but are B1950 (FK4). It goes along the old
+# ecliptic to the node of the two, across the angle between them, and back along the new one.
 B1950_TO_J2000 = (
-    rotation_z(np.radians(4.50001688))
+    ECLIPTIC_TO_ICRF
+    @ rotation_z(np.radians(4.50001688))
     @ rotation_x(-np.radians(0.00651966))
     @ rotation_z(-np.radians(5.19856209))
+    @ ECLIPTIC_TO_ICRF.T
 )
 
 _NOISE = 4e-15  # a ratio below this is the rounding error of a state, and stands for zero
@@ -48,25 +49,25 @@ def rotate(matrix: Floats, state: Floats) -> Floats:
     return np.einsum("ij,...j->...i", matrix, vectors).reshape(np.shape(state))
 
 
-def mean_motion(a: ArrayLike, gm: float = GAUSS_GM) -> Floats:
+def mean_motion(a: Floats | float, gm: float = GAUSS_GM) -> Floats:
     """Kepler's third law, in radians per day, for an ellipse or a hyperbola."""
     size = np.abs(a)
     return np.sqrt(gm / size) / size
 
 
-def since_perihelion(M: ArrayLike, a: ArrayLike, gm: float = GAUSS_GM) -> Floats:
+def since_perihelion(M: Floats | float, a: Floats | float, gm: float = GAUSS_GM) -> Floats:
     """Days since the nearest perihelion, from the mean anomaly."""
     turns = np.where(np.greater(a, 0), np.rint(np.divide(M, 2 * np.pi)), 0)
     return (M - 2 * np.pi * turns) / mean_motion(a, gm)
 
 
 def to_state(
-    q: ArrayLike,
-    e: ArrayLike,
-    inc: ArrayLike,
-    node: ArrayLike,
-    argp: ArrayLike,
-    since_perihelion: ArrayLike,
+    q: Floats | float,
+    e: Floats | float,
+    inc: Floats | float,
+    node: Floats | float,
+    argp: Floats | float,
+    since_perihelion: Floats | float,
     gm: float = GAUSS_GM,
 ) -> Floats:
     """The state (..., 6) that cometary elements describe. They broadcast."""

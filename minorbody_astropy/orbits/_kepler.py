@@ -48,7 +48,7 @@ def _advance(states: Floats, dt: Floats, gm: float) -> None:
 @compiled_in_place
 def _kepler_equation(q: Floats, alpha: Floats, chi: Floats, tau: Floats) -> None:
     for i in range(len(tau)):
-        _, u1, _, u3 = _universal_functions(chi[i], alpha[i])
+        _, u1, _, u3 = universal_functions(chi[i], alpha[i])
         tau[i] = q[i] * u1 + u3
 
 
@@ -79,7 +79,7 @@ def _solve(r0: float, sigma: float, alpha: float, tau: float) -> tuple[float, fl
     low, high = 0.0, math.inf
     chi = _first_guess(r0, sigma, alpha, tau)
     for _ in range(_MAX_ITERATIONS):
-        u0, u1, u2, u3 = _universal_functions(chi, alpha)
+        u0, u1, u2, u3 = universal_functions(chi, alpha)
         excess = r0 * u1 + sigma * u2 + u3 - tau
         slope = r0 * u0 + sigma * u1 + u2
         if not math.isfinite(excess):
@@ -108,7 +108,7 @@ def _first_guess(r0: float, sigma: float, alpha: float, tau: float) -> float:
 
 
 @routine
-def _universal_functions(chi: float, alpha: float) -> tuple[float, float, float, float]:
+def universal_functions(chi: float, alpha: float) -> tuple[float, float, float, float]:
     """U₀ to U₃. Near z = 0, where the closed forms cancel, c₂ and c₃ come from their series."""
     z = alpha * chi * chi
     x = math.sqrt(abs(z))

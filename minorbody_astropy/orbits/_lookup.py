@@ -51,10 +51,10 @@ class NameIndex:
         return rows[0]
 
     def _matches(self, query: str) -> list[int]:
-        wanted = {_key(part) for part in _parts(query)}
+        wanted = {_key(part) for part in name_parts(query)}
         if not any(wanted):
             return []
-        first, *rest = map(re.escape, max(wanted, key=len))
+        first, *rest = [re.escape(letter) for letter in sorted(wanted, key=len)[-1]]
         # A pattern that begins with a literal is scanned many times faster.
         pattern = rf"{first}(?<!\w{first}){''.join(r'[ )(]*' + c for c in rest)}(?!\w)"
         rows = [row for row in self._rows(pattern) if _answers_to(self._names[row], wanted)]
@@ -78,7 +78,7 @@ class NameIndex:
         pieces = filter(None, (text[:half], text[half:], text[:2], text[-2:]))
         found = (itertools.islice(self._rows(re.escape(p)), _MOST_TRIED) for p in pieces)
         names = [self._names[row] for row in itertools.chain(*found)]
-        return unknown_name("object", query, [p.strip() for n in names for p in _parts(n)])
+        return unknown_name("object", query, [p for n in names for p in name_parts(n)])
 
 
 def is_comet(name: str) -> bool:
@@ -100,12 +100,13 @@ def _spellings(query: str) -> Iterator[str]:
 
 
 def _answers_to(name: str, wanted: set[str]) -> bool:
-    keys = {_key(part) for part in _parts(name)} | {_key(name)}
+    keys = {_key(part) for part in name_parts(name)} | {_key(name)}
     return wanted <= keys | {key[2:] for key in keys if key[1:2] == "/"}
 
 
-def _parts(name: str) -> list[str]:
-    return _PART.findall(name.strip())
+def name_parts(name: str) -> list[str]:
+    """The number, the proper name and the designation, as far as present, in their order."""
+    return [part.strip() for part in _PART.findall(name.strip())]
 
 
 def _fold(text: str) -> str:

@@ -1,5 +1,6 @@
 """Non-gravitational acceleration in the form of Marsden, Sekanina and Yeomans (1973)."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -18,8 +19,8 @@ NO_TERMS = dict.fromkeys(NONGRAV_COLUMNS, 0.0) | INVERSE_SQUARE
 NONGRAV_UNITS = {"A1": AU_PER_DAY2, "A2": AU_PER_DAY2, "A3": AU_PER_DAY2, "dt": u.day, "r0": u.au}
 
 
-def _default(name: str) -> Any:
-    return field(default_factory=lambda: _with_unit(name, NO_TERMS[name]))
+def _default(name: str) -> Callable[[], Any]:
+    return lambda: _with_unit(name, NO_TERMS[name])
 
 
 def _with_unit(name: str, value: Any) -> Any:
@@ -55,16 +56,16 @@ class NonGrav:
             aln=1.0, nk=0.0, nm=2.0, nn=5.093, r0=1.0 AU)
     """
 
-    A1: u.Quantity = _default("A1")
-    A2: u.Quantity = _default("A2")
-    A3: u.Quantity = _default("A3")
+    A1: u.Quantity = field(default_factory=_default("A1"))
+    A2: u.Quantity = field(default_factory=_default("A2"))
+    A3: u.Quantity = field(default_factory=_default("A3"))
     _: KW_ONLY
-    dt: u.Quantity = _default("dt")
-    aln: Any = _default("aln")
-    nk: Any = _default("nk")
-    nm: Any = _default("nm")
-    nn: Any = _default("nn")
-    r0: u.Quantity = _default("r0")
+    dt: u.Quantity = field(default_factory=_default("dt"))
+    aln: Any = field(default_factory=_default("aln"))
+    nk: Any = field(default_factory=_default("nk"))
+    nm: Any = field(default_factory=_default("nm"))
+    nn: Any = field(default_factory=_default("nn"))
+    r0: u.Quantity = field(default_factory=_default("r0"))
 
     def __post_init__(self) -> None:
         values = {

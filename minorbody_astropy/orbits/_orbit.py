@@ -243,7 +243,7 @@ class Orbit:
     @property
     def tp(self) -> Time:
         """The time of the perihelion nearest to the epoch, in TDB."""
-        return time_from_days(self._fields.epoch - self._elements.since_perihelion)
+        return time_from_days(self._perihelion_days)
 
     @property
     def H(self) -> u.Quantity:
@@ -272,7 +272,7 @@ class Orbit:
 
     @property
     def status(self) -> Any:
-        """``"ok"``, or why a state is NaN: ``"impact"``, ``"out_of_range"``, ``"not_converged"``."""
+        """``"ok"``, or why it is NaN: ``"impact"``, ``"out_of_range"``, ``"not_converged"``."""
         words = convert(self._fields.status, np.array([s.name.lower() for s in Status]).take)
         return words.item() if self.isscalar else words
 
@@ -401,6 +401,11 @@ class Orbit:
     @cached_property
     def _elements(self) -> Elements:
         return to_elements(self._fields.state)
+
+    @property
+    def _perihelion_days(self) -> Floats:
+        ratio = 1.0 if self._fields.n_ratio is None else self._fields.n_ratio
+        return self._fields.epoch - self._elements.since_perihelion / ratio
 
     @property
     def _photometry(self) -> Photometry:

@@ -32,7 +32,8 @@ class States(NamedTuple):
 
     def take(self, index: Any) -> "States":
         """The orbits that a slice, a mask or an array of indices selects."""
-        return self._make(None if field is None else field[index] for field in self)
+        fields: list[Any] = [None if field is None else field[index] for field in self]
+        return States(*fields)
 
 
 class Photometry(NamedTuple):

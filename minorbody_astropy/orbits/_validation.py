@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._errors import InputError, first_few
-from .._units import GAUSS_GM, LIGHT_SPEED, Booleans, Floats
+from .._units import GAUSS_GM, LIGHT_SPEED, Floats
 from ._elements import since_perihelion, to_state
 
-Faults: TypeAlias = dict[str, Booleans]  # a cause, and the orbits that it applies to
+Faults: TypeAlias = dict[str, Any]  # a cause, and a mask of the orbits that it applies to
 
 ELEMENTS = ("e", "inc", "node", "argp", "a", "q", "n", "M", "tp")
 
@@ -34,11 +34,12 @@ def state_from_elements(
     has_a, has_M = ~np.isnan(a), ~np.isnan(M + epoch)
     use_q, use_tp = ~np.isnan(q) & (cometary | ~has_a), ~np.isnan(tp) & (cometary | ~has_M)
 
+    conflict = (e < 1) & (np.abs(a * (1 - e) - q) > 0.01 * (a + q))
     a = np.where(has_a, a, np.copysign(np.cbrt(gm / n**2), 1 - e))
     a = np.where(use_q, q / (1 - e), a)
     q = np.where(use_q, q, a * (1 - e))
     epoch = np.where(np.isnan(epoch), tp, epoch)
-    days = np.where(use_tp, epoch - tp, since_perihelion(M, a, gm))
+    days = np.where(use_tp, (epoch - tp) * columns.get("n_ratio", 1.0), since_perihelion(M, a, gm))
     state = to_state(q, e, inc, node, argp, days, gm)
 
     required = {"e": e, "inc": inc, "node": node, "argp": argp, "the epoch": epoch}
@@ -51,6 +52,7 @@ def state_from_elements(
         "a parabola (e = 1) needs q and tp, not a and M": (e == 1) & ~(use_q & use_tp),
         "q is not positive": use_q & (q <= 0),
         "a must be positive for e < 1 and negative for e > 1": q <= 0,
+        "q is not a (1 − e): one of the three is something else": conflict,
     }
     return epoch, state, faults | state_faults(epoch, state)
 

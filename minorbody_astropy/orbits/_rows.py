@@ -1,0 +1,87 @@
+"""The rows of a catalogue as orbits. A row that describes none is left out, with its cause."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._units import GAUSS_GM, Floats
+from ._covariance import Covariance
+from ._fields import Fields, as_text
+from ._lookup import is_comet
+from ._nongrav import NO_TERMS, WATER_ICE
+from ._states import NONGRAV_COLUMNS, Photometry, Status
+from ._validation import Faults, state_faults, state_from_elements
+
+_AGREEMENT = 1e-7  # of elements with vectors, relative
+
+
+def read_rows(
+    columns: Mapping[str, Any], gm: float = GAUSS_GM, rejected: Mapping[int, str] | None = None
+) -> tuple[Fields, dict[int, str]]:
+    """The good rows, and the causes of the bad ones by index, those already `rejected` included.
+
+    Columns are plain arrays (n,) or scalars, NaN where absent. They bear the names of the elements,
+    of `Photometry`, of NONGRAV_COLUMNS and of `Fields`, with "covariance" (n, k, k) and
+    "covariance_terms" apart. `gm` is the one with which the elements were made.
+    """
+    epoch, state, faults = _motion(columns, gm)
+    status = np.asarray(columns.get("status", Status.OK))
+    faults = {cause: rows & (status == Status.OK) for cause, rows in faults.items()}
+    fields = Fields(
+        np.atleast_1d(epoch),
+        state,
+        as_text(columns.get("name", "")),
+        status,
+        Photometry(*(columns.get(name, np.nan) for name in Photometry._fields)),
+        n_ratio=columns.get("n_ratio"),
+    ).broadcast()
+    if "covariance" in columns:
+        terms = tuple(columns.get("covariance_terms", ()))
+        fields = fields._replace(covariance=Covariance(columns["covariance"], terms))
+    if (nongrav := _nongrav(columns, fields.name)) is not None:
+        fields = fields._replace(nongrav=nongrav)
+        faults["a non-gravitational term is not finite"] = ~np.isfinite(nongrav).all(axis=-1)
+        faults["r0 is not positive"] = nongrav[:, NONGRAV_COLUMNS.index("r0")] <= 0
+
+    bad = dict(rejected or {})
+    for cause, rows in faults.items():
+        for row in np.flatnonzero(np.broadcast_to(rows, fields.epoch.shape)).tolist():
+            bad.setdefault(row, cause)
+    if not bad:
+        return fields.broadcast(), {}
+    good = np.ones(len(fields.epoch), bool)
+    good[list(bad)] = False
+    return fields.broadcast().take(good), dict(sorted(bad.items()))
+
+
+@np.errstate(all="ignore")
+def _motion(columns: Mapping[str, Any], gm: float) -> tuple[Floats, Floats, Faults]:
+    """The epoch, the state and the faults. A row with elements and vectors takes the vectors."""
+    if "state" not in columns:
+        return state_from_elements(columns, gm)
+    epoch, state = np.asarray(columns.get("epoch", np.nan)), columns["state"]
+    if "e" not in columns:
+        return epoch, state, state_faults(epoch, state)
+
+    epoch, implied, faults = state_from_elements(columns, gm)
+    has_vectors = ~np.isnan(state).all(axis=-1)
+    error, size = (np.linalg.norm(x.reshape(-1, 2, 3), axis=-1) for x in (implied - state, state))
+    state = np.where(has_vectors[:, None], state, implied)
+    faults = {cause: rows & ~has_vectors for cause, rows in faults.items()}
+    faults |= {cause: rows | faults[cause] for cause, rows in state_faults(epoch, state).items()}
+    differ = (error > _AGREEMENT * size).any(axis=-1)
+    return epoch, state, faults | {"the elements and the vectors differ: remove one set": differ}
+
+
+def _nongrav(columns: Mapping[str, Any], names: Any) -> Floats | None:
+    """The terms (n, 9). Where no law is given it is JPL's: water ice for a comet, else 1/r²."""
+    values = [np.broadcast_to(columns.get(name, np.nan), names.shape) for name in NONGRAV_COLUMNS]
+    rows = np.flatnonzero(~(np.isnan(values[0]) & np.isnan(values[1]) & np.isnan(values[2])))
+    if not rows.size:
+        return None
+    terms = np.tile(list(NO_TERMS.values()), (len(names), 1))
+    terms[rows[[is_comet(name) for name in names[rows]]]] = list((NO_TERMS | WATER_ICE).values())
+    given = np.column_stack([column[rows] for column in values])
+    terms[rows] = np.where(np.isnan(given), terms[rows], given)
+    return terms
