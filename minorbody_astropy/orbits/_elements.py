@@ -92,7 +92,9 @@ def to_elements(state: Floats, gm: float = GAUSS_GM) -> Elements:
     position, velocity = np.split(rotate(ECLIPTIC_TO_ICRF.T, state), 2, axis=-1)
     momentum = np.cross(position, velocity)
     r, h = np.linalg.norm(position, axis=-1), np.linalg.norm(momentum, axis=-1)
-    inc, node, latitude_argument = _orientation(position, momentum, h)
+    radial = h <= _NOISE * r * np.linalg.norm(velocity, axis=-1)
+    momentum[radial] = np.cross(position[radial], [1, np.e, np.pi])  # any plane holds such a fall
+    inc, node, latitude_argument = _orientation(position, momentum)
 
     p, sigma = h * h / gm, np.vecdot(position, velocity) / np.sqrt(gm)
     alpha = 2 / r - np.vecdot(velocity, velocity) / gm
@@ -112,11 +114,11 @@ def to_elements(state: Floats, gm: float = GAUSS_GM) -> Elements:
     )
 
 
-def _orientation(position: Floats, momentum: Floats, h: Floats) -> tuple[Floats, Floats, Floats]:
+def _orientation(position: Floats, momentum: Floats) -> tuple[Floats, Floats, Floats]:
     """The inclination, the node, and the angle from the node to the body."""
     (x, y, z), (hx, hy, hz) = np.moveaxis(position, -1, 0), np.moveaxis(momentum, -1, 0)
     tilt = np.hypot(hx, hy)
-    tilt = np.where(tilt < _NOISE * h, 0.0, tilt)
+    tilt = np.where(tilt < _NOISE * np.abs(hz), 0.0, tilt)
     inc, node = np.arctan2(tilt, hz), np.where(tilt == 0, 0.0, np.arctan2(hx, -hy))
     along = x * np.cos(node) + y * np.sin(node)
     across = (y * np.cos(node) - x * np.sin(node)) * np.cos(inc) + z * np.sin(inc)
