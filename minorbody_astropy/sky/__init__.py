@@ -1,1 +1,5 @@
 """Where minor bodies appear to an observer."""
+
+from ._ephemeris import ephemeris
+
+__all__ = ["ephemeris"]

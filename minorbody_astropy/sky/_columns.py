@@ -1,0 +1,224 @@
+"""The columns of an ephemeris, group by group, in au, days and radians."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import astropy.units as u
+import erfa
+import numpy as np
+
+from .._errors import InputTypeError, unknown_name
+from .._units import GAUSS_GM, Floats
+from ..orbits._elements import ECLIPTIC_TO_ICRF
+from ._magnitudes import magnitude, nuclear
+from ._sightlines import Sightlines
+from ._viewpoint import aberrate, angle_between
+
+Values = dict[str, Floats]
+
+
+def _standard(rows: Sightlines) -> Values:
+    ra, dec = _spherical(rows.offset)
+    east, north = rows.on_sky(rows.offset_rate)
+    r = erfa.pm(rows.from_sun)
+    phase = angle_between(rows.from_sun, rows.offset)
+    return {
+        "ra": ra,
+        "dec": dec,
+        "ra_rate": east / rows.delta,
+        "dec_rate": north / rows.delta,
+        "delta": rows.delta,
+        "delta_rate": erfa.pdp(rows.offset, rows.offset_rate) / rows.delta,
+        "r": r,
+        "elongation": _separation(rows, rows.view.apparent_sun),
+        "phase_angle": phase,
+        "mag": magnitude(rows.photometry, r, rows.delta, phase),
+    }
+
+
+def _apparent(rows: Sightlines) -> Values:
+    ra, dec = _spherical(erfa.rxp(rows.each(rows.view.true_equator), rows.apparent))
+    return {"ra_apparent": ra, "dec_apparent": dec}
+
+
+def _horizon(rows: Sightlines) -> Values:
+    east, dec = erfa.c2s(erfa.rxp(rows.each(rows.view.meridian), rows.apparent))
+    azimuth, altitude = erfa.hd2ae(-east, dec, rows.each(rows.view.latitude))
+    return {
+        "altitude": altitude,
+        "azimuth": azimuth,
+        "airmass": _airmass(altitude),
+        "hour_angle": -east,
+        "sun_altitude": rows.each(rows.view.sun_altitude),
+    }
+
+
+def _moon(rows: Sightlines) -> Values:
+    return {
+        "moon_separation": _separation(rows, rows.view.apparent_moon),
+        "moon_illumination": rows.each(rows.view.moon_illumination),
+    }
+
+
+def _geometry(rows: Sightlines) -> Values:
+    position, velocity = rows.heliocentric[:, :3], rows.heliocentric[:, 3:]
+    ecliptic = _spherical(rows.offset @ ECLIPTIC_TO_ICRF)
+    galactic = erfa.icrs2g(*_spherical(rows.offset))
+    heliocentric = _spherical(position @ ECLIPTIC_TO_ICRF)
+    return {
+        "ecliptic_lon": ecliptic[0],
+        "ecliptic_lat": ecliptic[1],
+        "galactic_lon": galactic[0],
+        "galactic_lat": galactic[1],
+        "helio_lon": heliocentric[0],
+        "helio_lat": heliocentric[1],
+        "r_rate": erfa.pdp(position, velocity) / erfa.pm(position),
+        "true_anomaly": _true_anomaly(position, velocity),
+        "motion_pa": _turn(*rows.on_sky(rows.offset_rate)),
+        "antisun_pa": _turn(*rows.on_sky(position)),
+        "antivelocity_pa": _turn(*rows.on_sky(-velocity)),
+    }
+
+
+def _comet(rows: Sightlines) -> Values:
+    phase = angle_between(rows.from_sun, rows.offset)
+    return {"mag_nuclear": nuclear(rows.photometry, erfa.pm(rows.from_sun), rows.delta, phase)}
+
+
+def _uncertainty(rows: Sightlines) -> Values:
+    assert rows.covariance is not None
+    east, north = np.stack([rows.on_sky(axis) for axis in np.eye(3)], axis=-1)
+    axes = np.stack([east, north, rows.offset], axis=1) / rows.delta[:, None, None]
+    covariance = axes @ rows.covariance @ axes.mT
+    ee, nn, rr = np.maximum(np.diagonal(covariance, axis1=1, axis2=2).T, 0)
+    en = covariance[:, 0, 1]
+    mean, spread = (nn + ee) / 2, np.hypot((nn - ee) / 2, en)
+    return {
+        "ra_sigma": np.sqrt(ee),
+        "dec_sigma": np.sqrt(nn),
+        "delta_sigma": np.sqrt(rr),
+        "ellipse_major": np.sqrt(mean + spread),
+        "ellipse_minor": np.sqrt(np.maximum(mean - spread, 0)),
+        "ellipse_pa": _turn(2 * en, nn - ee) / 2,
+    }
+
+
+def _turn(y: Floats, x: Floats) -> Floats:
+    """The angle of a point from the x axis, from 0 to 2π."""
+    angle = np.arctan2(y, x)
+    return angle + 2 * np.pi * (angle < 0)
+
+
+def _spherical(vector: Floats) -> tuple[Floats, Floats]:
+    x, y, z = vector.T
+    return _turn(y, x), np.arctan2(z, np.sqrt(x * x + y * y))
+
+
+def _separation(rows: Sightlines, apparent_body: Floats) -> Floats:
+    """The angle that the observer sees between the minor body and the Sun or the Moon."""
+    seen = aberrate(rows.offset, rows.each(rows.view.known_velocity))
+    return angle_between(seen, rows.each(apparent_body))
+
+
+def _airmass(altitude: Floats) -> Floats:
+    """Young's (1994) formula, which takes the altitude without refraction; NaN below zero."""
+    c = np.where(altitude >= 0, np.sin(altitude), np.nan)
+    return (1.002432 * c**2 + 0.148386 * c + 0.0096467) / (
+        c**3 + 0.149864 * c**2 + 0.0102963 * c + 0.000303978
+    )
+
+
+def _true_anomaly(position: Floats, velocity: Floats) -> Floats:
+    r, h = erfa.pm(position), erfa.pm(erfa.pxp(position, velocity))
+    return _turn(h * erfa.pdp(position, velocity), h * h - GAUSS_GM * r)
+
+
+class Group(NamedTuple):
+    """Columns that are computed together, with the unit and description of each."""
+
+    compute: Callable[[Sightlines], Values]
+    columns: dict[str, tuple[u.UnitBase, str]]
+
+
+STANDARD = Group(
+    _standard,
+    {
+        "ra": (u.deg, "astrometric right ascension, ICRF"),
+        "dec": (u.deg, "astrometric declination, ICRF"),
+        "ra_rate": (u.arcsec / u.hour, "rate of ra, times cos dec"),
+        "dec_rate": (u.arcsec / u.hour, "rate of dec"),
+        "delta": (u.au, "distance from the observer"),
+        "delta_rate": (u.km / u.s, "rate of delta"),
+        "r": (u.au, "distance from the Sun"),
+        "elongation": (u.deg, "angle from the Sun"),
+        "phase_angle": (u.deg, "angle at the body between the Sun and the observer"),
+        "mag": (u.mag, "V magnitude; total for a comet"),
+    },
+)
+
+GROUPS = {
+    "apparent": Group(
+        _apparent,
+        {
+            "ra_apparent": (u.deg, "apparent right ascension, true equator and equinox of date"),
+            "dec_apparent": (u.deg, "apparent declination, true equator of date"),
+        },
+    ),
+    "horizon": Group(
+        _horizon,
+        {
+            "altitude": (u.deg, "altitude, without refraction"),
+            "azimuth": (u.deg, "azimuth, from north through east"),
+            "airmass": (u.one, "airmass, relative to the zenith"),
+            "hour_angle": (u.deg, "hour angle, negative before transit"),
+            "sun_altitude": (u.deg, "altitude of the Sun, without refraction"),
+        },
+    ),
+    "moon": Group(
+        _moon,
+        {
+            "moon_separation": (u.deg, "angle from the centre of the Moon"),
+            "moon_illumination": (u.one, "lit fraction of the disc of the Moon"),
+        },
+    ),
+    "geometry": Group(
+        _geometry,
+        {
+            "ecliptic_lon": (u.deg, "astrometric longitude, ecliptic of J2000"),
+            "ecliptic_lat": (u.deg, "astrometric latitude, ecliptic of J2000"),
+            "galactic_lon": (u.deg, "astrometric galactic longitude"),
+            "galactic_lat": (u.deg, "astrometric galactic latitude"),
+            "helio_lon": (u.deg, "heliocentric longitude, ecliptic of J2000"),
+            "helio_lat": (u.deg, "heliocentric latitude, ecliptic of J2000"),
+            "r_rate": (u.km / u.s, "heliocentric radial velocity"),
+            "true_anomaly": (u.deg, "osculating true anomaly"),
+            "motion_pa": (u.deg, "position angle of the motion on the sky"),
+            "antisun_pa": (u.deg, "position angle of the direction away from the Sun"),
+            "antivelocity_pa": (u.deg, "position angle opposite to the heliocentric velocity"),
+        },
+    ),
+    "comet": Group(_comet, {"mag_nuclear": (u.mag, "magnitude of the nucleus")}),
+    "uncertainty": Group(
+        _uncertainty,
+        {
+            "ra_sigma": (u.arcsec, "standard deviation of ra, times cos dec"),
+            "dec_sigma": (u.arcsec, "standard deviation of dec"),
+            "delta_sigma": (u.km, "standard deviation of delta"),
+            "ellipse_major": (u.arcsec, "semi-major axis of the 1-sigma error ellipse"),
+            "ellipse_minor": (u.arcsec, "semi-minor axis of the 1-sigma error ellipse"),
+            "ellipse_pa": (u.deg, "position angle of the major axis"),
+        },
+    ),
+}
+
+
+def group_names(extra: Any) -> tuple[str, ...]:
+    """The ``extra`` argument, one name or several, checked and without repeats."""
+    names = [extra] if isinstance(extra, str) else extra
+    if not np.iterable(names):
+        raise InputTypeError(f"extra must name groups of columns, from {', '.join(GROUPS)}")
+    names = tuple(dict.fromkeys(map(str, names)))
+    for name in names:
+        if name not in GROUPS:
+            raise unknown_name("group of columns", name, GROUPS)
+    return names

@@ -1,0 +1,119 @@
+"""Sky ephemerides."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+from astropy.table import QTable
+
+from .._errors import InputError
+from .._units import Floats
+from ..dynamics._failures import warn_failures
+from ..dynamics._limits import check_rows
+from ..dynamics._model import Model, resolve_model
+from ..dynamics._partials import sample_with_partials
+from ..dynamics._sampling import Samples, sample
+from ..dynamics._tasks import Run
+from ..frames._timescales import as_time
+from ..orbits._orbit import Orbit, as_orbit
+from ..planets._kernel import open_kernel
+from ._columns import group_names
+from ._table import ephemeris_table
+from ._viewpoint import Viewpoint
+
+
+def ephemeris(
+    orbit: Orbit,
+    time: Any,
+    observer: Any = "500",
+    *,
+    model: str | Model | None = None,
+    extra: str | Iterable[str] = (),
+    precession: str = "iau2006",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> QTable:
+    """Where bodies appear on the sky, how they move and how bright they are.
+
+    Parameters
+    ----------
+    orbit : Orbit
+        One orbit or many.
+    time : ~astropy.time.Time or str
+        The times of observation, in any scale and any order. Strings are UTC.
+    observer : str, ~astropy.coordinates.EarthLocation or ~astropy.coordinates.SkyCoord
+        An MPC observatory code or name (by default the geocentre), a planet or "moon", a place on
+        the Earth, or a spacecraft's positions in GCRS, HCRS or ICRS. An array of observatories
+        or places gives one for each time.
+    model : str or Model, optional
+        The force model; by default ``conf.model``.
+    extra : str or sequence of str, optional
+        Further groups of columns, from "apparent", "horizon", "moon", "geometry", "comet" and
+        "uncertainty".
+    precession : {"iau2006", "classical"}, optional
+        The equator of the "apparent" columns: IAU 2006/2000A, or IAU 1976/1980.
+    workers : int, optional
+        The number of threads; by default one for each core.
+    executor : ~concurrent.futures.Executor, optional
+        Where to run the propagation instead, such as a Dask cluster.
+    progress : bool, optional
+        Whether to show a progress bar; by default only for a long run on a terminal.
+
+    Returns
+    -------
+    ~astropy.table.QTable
+        A row for each orbit and time: orbit by orbit, with the times in the order and scale
+        given. The columns are ``name``, ``time``, ``ra``, ``dec`` (astrometric, ICRF: corrected
+        for light time alone, like a star catalogue), ``ra_rate`` (times cos dec), ``dec_rate``,
+        ``delta``, ``delta_rate``, ``r``, ``elongation``, ``phase_angle`` and ``mag``, and then
+        those of `extra`. :ref:`ephemeris-columns` defines them all.
+
+    Warns
+    -----
+    MinorBodyWarning
+        If some orbits cannot be followed to every time. Their cells are masked.
+
+    Examples
+    --------
+    >>> import minorbody_astropy as mb
+    >>> orbit = mb.read_orbits("examples/1994GK.csv")
+    >>> row = mb.ephemeris(orbit, "2008-04-02 22:00", "J04", extra="horizon")[0]
+    >>> print(f"{row['ra']:.4f}, {row['dec']:.4f}, altitude {row['altitude']:.1f}")
+    """
+    orbit, time, extra = as_orbit(orbit), as_time(time), group_names(extra)
+    model, run = resolve_model(model), Run(workers, executor, progress)
+    check_rows(orbit.size * time.size, "the ephemeris")
+    view = Viewpoint(observer, time, open_kernel(model.kernel), precession)
+    if "horizon" in extra:
+        view.ground()  # refuse now, not after the propagation
+
+    if "uncertainty" in extra:
+        samples, covariance = _sample_with_covariance(orbit, view, model, run)
+    else:
+        samples = sample(orbit._states(), view.days, model, run, observer=view.position)
+        covariance = None
+    warn_failures(orbit, samples.status)
+
+    owner, instant = np.indices((orbit.size, time.size)).reshape(2, -1)
+    table = ephemeris_table(orbit, owner, view, instant, samples, extra, covariance)
+    table.meta["model"] = str(model)
+    return table
+
+
+def _sample_with_covariance(
+    orbit: Orbit, view: Viewpoint, model: Model, run: Run
+) -> tuple[Samples, Floats]:
+    """The states at emission, and the covariance of each position."""
+    if orbit._covariance is None:
+        raise InputError(
+            'the "uncertainty" columns need an orbit with a covariance, such as one from '
+            "fit_orbit or from a file of JPL's Small-Body Database"
+        )
+    matrix, terms = orbit._covariance
+    samples, jacobian = sample_with_partials(
+        orbit._states(), view.days, model, run, terms=terms, observer=view.position
+    )
+    position = jacobian[..., :3, :]
+    return samples, position @ matrix.reshape(orbit.size, 1, *matrix.shape[-2:]) @ position.mT

@@ -1,0 +1,80 @@
+"""From propagated states to the table that the user gets."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+from astropy.utils.masked import Masked
+
+from .._units import Floats, Integers
+from ..dynamics._sampling import Samples
+from ..orbits._orbit import Orbit
+from ..orbits._states import Photometry
+from ._columns import GROUPS, STANDARD
+from ._sightlines import Sightlines
+from ._viewpoint import Viewpoint
+
+_CHUNK = 4096  # rows; the temporaries of this many stay in the processor's cache
+
+
+def ephemeris_table(
+    orbit: Orbit,
+    owner: Integers,
+    view: Viewpoint,
+    instant: Integers,
+    samples: Samples,
+    extra: Sequence[str] = (),
+    covariance: Floats | None = None,
+) -> QTable:
+    """The table whose row j is orbit ``owner[j]``, seen at the viewpoint's time ``instant[j]``.
+
+    `owner` indexes the flattened `orbit`. `samples` holds the states at emission, and `covariance`
+    that of the position, in the order of the rows once their leading axes are flattened.
+    """
+    groups = [STANDARD, *(GROUPS[name] for name in extra)]
+    columns = {name: column for group in groups for name, column in group.columns.items()}
+    values = {name: np.empty(len(owner)) for name in columns}
+    barycentric = np.reshape(samples.barycentric, (-1, 6))
+    heliocentric = np.reshape(samples.heliocentric, (-1, 6))
+    photometry = [np.ravel(parameter) for parameter in orbit._photometry]
+
+    for start in range(0, len(owner), _CHUNK):
+        chunk = slice(start, start + _CHUNK)
+        rows = Sightlines(
+            view,
+            instant[chunk],
+            barycentric[chunk],
+            heliocentric[chunk],
+            Photometry(*(parameter[owner[chunk]] for parameter in photometry)),
+            None if covariance is None else covariance.reshape(-1, 3, 3)[chunk],
+        )
+        with np.errstate(all="ignore"):  # what is undefined comes out as NaN, and is masked
+            for group in groups:
+                for name, value in group.compute(rows).items():
+                    values[name][chunk] = value
+
+    table = {"name": np.ravel(orbit.name)[owner], "time": view.time[instant]}
+    table |= {name: _column(values[name], *columns[name]) for name in columns}
+    return QTable(table, copy=False, meta={"observer": view.label})
+
+
+def _column(values: Floats, unit: u.UnitBase, description: str) -> u.Quantity:
+    """`values` put into `unit` in place, and masked if any is missing."""
+    values /= _size(unit)
+    column = values << unit
+    if (missing := ~np.isfinite(values)).any():
+        column = Masked(column, mask=missing)
+    column.info.description = description
+    return column
+
+
+@functools.cache
+def _size(unit: u.UnitBase) -> float:
+    """`unit` in terms of au, days and radians."""
+    return math.prod(
+        base.to(next(filter(base.is_equivalent, (u.au, u.day, u.rad, u.mag)))) ** power
+        for base, power in zip(unit.bases, unit.powers, strict=True)
+    )

@@ -1,0 +1,132 @@
+"""What an ephemeris needs to know about each time, whichever body is observed."""
+
+from functools import cached_property
+from typing import Any
+
+import erfa
+import numpy as np
+from astropy.time import Time
+
+from .._errors import InputError, unknown_name
+from .._units import J2000, LIGHT_SPEED, Floats
+from ..frames._chain import to_true_equator
+from ..frames._grid import on_grid
+from ..frames._timescales import tt_days
+from ..frames._turns import matrix
+from ..planets._kernel import Kernel
+from ._observers import Ground, locate
+
+_NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 15 µas
+
+
+def _iau2006_equator(time: Time) -> Floats:
+    tt = tt_days(time)
+    dpsi, deps = on_grid(lambda days: erfa.nut06a(J2000, days), tt, _NUTATION_GRID)
+    return erfa.pn06(J2000, tt, dpsi, deps)[-1]
+
+
+def _classical_equator(time: Time) -> Floats:
+    return matrix(to_true_equator(time))
+
+
+_TRUE_EQUATOR = {"iau2006": _iau2006_equator, "classical": _classical_equator}
+
+
+class Viewpoint:
+    """An observer at ``m`` times, flattened. Each array is ``(m, ...)`` and is computed once."""
+
+    def __init__(
+        self, observer: Any, time: Time, kernel: Kernel, precession: str = "iau2006"
+    ) -> None:
+        if precession not in tuple(_TRUE_EQUATOR):
+            raise unknown_name("precession", precession, _TRUE_EQUATOR)
+        located = locate(observer, time, kernel)
+        self.label = located.label
+        self.time = time.ravel()
+        self.days = located.days.ravel()
+        self.position, self.velocity = (
+            np.ascontiguousarray(half) for half in np.hsplit(located.state.reshape(-1, 6), 2)
+        )
+        self._ground, self._kernel, self._precession = located.ground, kernel, precession
+
+    @cached_property
+    def to_sun(self) -> Floats:
+        """The vector to where the Sun was when its light left it."""
+        return self._line_to("sun")
+
+    @cached_property
+    def to_moon(self) -> Floats:
+        """The same for the Moon."""
+        return self._line_to("moon")
+
+    def _line_to(self, body: str) -> Floats:
+        state = self._kernel.state(body, self.days)
+        offset = state[:, :3] - self.position
+        return offset - state[:, 3:] * erfa.pm(offset)[:, None] / LIGHT_SPEED
+
+    @cached_property
+    def known_velocity(self) -> Floats:
+        """Zero where `velocity` is NaN: an elongation without aberration is better than none."""
+        return np.nan_to_num(self.velocity)
+
+    @cached_property
+    def apparent_sun(self) -> Floats:
+        """The direction of the Sun, with aberration."""
+        return aberrate(self.to_sun, self.known_velocity)
+
+    @cached_property
+    def apparent_moon(self) -> Floats:
+        """The same for the Moon."""
+        return aberrate(self.to_moon, self.known_velocity)
+
+    @cached_property
+    def moon_illumination(self) -> Floats:
+        """The lit fraction of the Moon's disc."""
+        return (1 + np.cos(angle_between(self.to_sun - self.to_moon, -self.to_moon))) / 2
+
+    @cached_property
+    def true_equator(self) -> Floats:
+        """The rotation from ICRF axes to the true equator and equinox of date."""
+        return _TRUE_EQUATOR[self._precession](self.time)
+
+    def ground(self) -> Ground:
+        """The site and the Earth's attitude. An observer who has no horizon is refused."""
+        if self._ground is None or not self._ground.site.any(axis=-1).all():
+            raise InputError(
+                f'the "horizon" columns need a site on the ground, not {self.label}: give an '
+                "observatory's code or an EarthLocation as the observer"
+            )
+        return Ground(self._ground.site.reshape(-1, 3), self._ground.attitude.reshape(-1, 3, 3))
+
+    @cached_property
+    def meridian(self) -> Floats:
+        """The rotation from ICRF axes to the terrestrial equator and the site's meridian."""
+        site, attitude = self.ground()
+        return erfa.rz(np.arctan2(site[:, 1], site[:, 0]), attitude)
+
+    @cached_property
+    def latitude(self) -> Floats:
+        """The geodetic latitude of the site."""
+        return erfa.gc2gd(erfa.WGS84, self.ground().site * erfa.DAU)[1]
+
+    @cached_property
+    def sun_altitude(self) -> Floats:
+        """The altitude of the Sun's centre, without refraction."""
+        east, dec = erfa.c2s(erfa.rxp(self.meridian, self.apparent_sun))
+        return erfa.hd2ae(-east, dec, self.latitude)[1]
+
+
+def aberrate(offset: Floats, velocity: Floats) -> Floats:
+    """The unit vector in which an observer with barycentric `velocity` sees `offset`."""
+    distance, direction = erfa.pn(offset)
+    beta = velocity / LIGHT_SPEED
+    # An infinite distance from the Sun leaves out its potential, a term of 0.4 µas.
+    seen = erfa.ab(direction, beta, np.inf, np.sqrt(1 - erfa.pdp(beta, beta)))
+    seen[distance == 0] = np.nan
+    return seen
+
+
+def angle_between(a: Floats, b: Floats) -> Floats:
+    """The angle between vectors, accurate at every size; NaN if either has no length."""
+    sine, cosine = erfa.pm(erfa.pxp(a, b)), erfa.pdp(a, b)
+    return np.where((sine == 0) & (cosine == 0), np.nan, np.arctan2(sine, cosine))
