@@ -94,16 +94,15 @@ def _number(fields: Fields, name: str) -> float:
 
 @functools.lru_cache(maxsize=1024)
 def _names(number: str, provisional: str, tracklet: str, satellite: str) -> tuple[str, str, str]:
-    """Designations should be unpacked and in their own fields, but converted files are less tidy."""
-    number, provisional = (_readable(_whole(text)) for text in (number, provisional))
+    """Designations should be unpacked and in their own fields, but not every file is so tidy."""
+    number, provisional = _whole(number), _whole(provisional)
     if not number and provisional.isdigit():
         number, provisional = provisional, ""
-    return number, provisional or satellite or unpacked_provisional(tracklet), tracklet
-
-
-def _readable(designation: str) -> str:
-    packed_number = unpacked(designation) if len(designation) == 5 else ""
-    return packed_number or unpacked_provisional(designation) or " ".join(designation.split())
+    return (
+        unpacked(number) or number,
+        unpacked_provisional(provisional or tracklet) or provisional or satellite,
+        tracklet,
+    )
 
 
 def _whole(text: str) -> str:
