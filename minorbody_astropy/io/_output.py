@@ -97,7 +97,7 @@ def write_table(
     with atomic_write(path, overwrite) as file:
         if format in ("ecsv", "csv"):
             return _write_text(chunks, file, format)
-        whole = vstack([_plain(chunk) for chunk in chunks], metadata_conflicts="silent")
+        whole = vstack([_plain(chunk, format) for chunk in chunks], metadata_conflicts="silent")
         content = io.BytesIO()
         (_for_fits(whole) if format == "fits" else whole).write(content, format=format)
         file.write(content.getbuffer())
@@ -118,7 +118,7 @@ def _write_text(chunks: Iterable[Table], file: IO[bytes], format: str) -> int:
             header = _header(chunk, format).encode()
             file.write(header if len(chunk) else b"")
         for start in range(0, len(chunk), _ROWS_AT_ONCE):
-            part = _plain(chunk[start : start + _ROWS_AT_ONCE])
+            part = _plain(chunk[start : start + _ROWS_AT_ONCE], format)
             columns = [_cells(column, delimiter) for column in part.itercols()]
             lines = map(delimiter.join, zip(*columns, strict=True))
             file.write(("\n".join(lines) + "\n").encode())
@@ -129,7 +129,7 @@ def _write_text(chunks: Iterable[Table], file: IO[bytes], format: str) -> int:
 
 def _header(table: Table, format: str) -> str:
     if format == "csv":
-        return ",".join(_plain(table[:1]).colnames) + "\n"
+        return ",".join(_plain(table[:1], format).colnames) + "\n"
     text = io.StringIO()
     # A column declared as a Quantity would read the masked cells of a later chunk as zeros.
     with quiet_erfa():
@@ -139,16 +139,23 @@ def _header(table: Table, format: str) -> str:
     return "\n".join(lines[: len(comments) + 1]) + "\n"
 
 
-def _plain(table: Table) -> Table:
+def _plain(table: Table, format: str) -> Table:
     """The table in ordinary columns, with times as text. Only ECSV's header can undo that."""
     columns = [
-        _time_column(column, name) if isinstance(column, Time) else column
+        _time_column(column, name) if _is_printed_time(column, format) else column
         for name, column in table.columns.items()
     ]
     with serialize_context_as("ecsv"):
         plain = represent_mixins_as_columns(Table(columns, names=table.colnames, copy=False))
     plain.meta = dict(table.meta)
     return plain
+
+
+def _is_printed_time(column: Any, format: str) -> bool:
+    """A time may ask ECSV to keep both parts of its Julian date instead."""
+    return isinstance(column, Time) and not (
+        format == "ecsv" and column.info.serialize_method["ecsv"] == "jd1_jd2"
+    )
 
 
 def _time_column(time: Time, name: str) -> Column:

@@ -1,8 +1,10 @@
 """The rows that a reader cannot use, and the one message that reports them."""
 
 import bisect
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from .._errors import FormatError, warn
+from .._errors import FormatError, first_few, warn
 
 _SHOWN = 5
 
@@ -26,10 +28,20 @@ class Problems:
         bisect.insort(self._first, (number, message))
         del self._first[_SHOWN:]
 
+    def add_rows(self, causes: Mapping[int, str], numbers: Any, place: str = "line") -> None:
+        """Skip the rows of a batch at these indices. `numbers` are their places in the file."""
+        for index, cause in causes.items():
+            self.add(int(numbers[index]), cause, place)
+
     def note(self, remark: str) -> None:
         """Add to the warning something that costs no row, and so never raises."""
         if remark not in self._notes and len(self._notes) < _SHOWN:
             self._notes.append(remark)
+
+    def note_unmodelled(self, name: str, terms: Sequence[object]) -> None:
+        """Name the force terms of an orbit, if any, that had to be left out."""
+        if terms:
+            self.note(f"{name} has force terms that are not modelled: {first_few(terms)}")
 
     def report(self, loaded: int, what: str = "row") -> None:
         """Finish reading: raise if no `what` was loaded, or else warn of all that was amiss."""

@@ -1,0 +1,103 @@
+"""`read_orbits`: recognise the format, and hand the file to its reader."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import FormatError, unknown_name
+from ..orbits._fields import Fields
+from ..orbits._orbit import Orbit
+from . import _ecsv, _horizons, _mpc_text, _tables
+from ._batches import concatenate
+from ._json import is_json
+from ._orbit_json import read_json
+from ._problems import Problems
+from ._text import Readable, Source, load
+from ._xml import is_xml
+
+_Reader = Callable[[Source, Problems], Iterator[Fields]]
+
+
+class _Format(NamedTuple):
+    recognise: Callable[[Source], bool]
+    read: _Reader
+
+
+# In the order of trial: the formats that announce themselves come first.
+_FORMATS = {
+    "fits": _Format(_tables.is_fits, _tables.read_fits),
+    "json": _Format(is_json, read_json),
+    "ecsv": _Format(_ecsv.is_ecsv, _ecsv.read_ecsv),
+    "horizons": _Format(_horizons.is_horizons, _horizons.read_horizons),
+    "votable": _Format(is_xml, _tables.read_votable),
+    "mpcorb": _Format(_mpc_text.is_mpcorb, _mpc_text.read_mpcorb),
+    "cometels": _Format(_mpc_text.is_cometels, _mpc_text.read_cometels),
+    "csv": _Format(_tables.is_csv, _tables.read_csv),
+}
+
+
+def read_orbits(source: Readable, format: str | None = None, *, strict: bool = False) -> Orbit:
+    """Read a file of orbits from the Minor Planet Center, from JPL, or of your own.
+
+    The MPC's epochs are read as TT and JPL's as TDB. In a table that does not say otherwise,
+    elements are heliocentric, in au and degrees, on the ecliptic of J2000, and times are TDB.
+    :doc:`/reference/orbit-files` describes each format, and the limits.
+
+    Parameters
+    ----------
+    source : path-like, bytes or file-like
+        The file, gzipped or not, in any usual encoding. A URL is never fetched.
+    format : str, optional
+        ``"mpcorb"``, ``"cometels"``, ``"horizons"``, ``"json"``, ``"csv"``, ``"ecsv"``, ``"fits"``
+        or ``"votable"``; by default it is recognised from the content. Astropy's other text
+        formats go by their own names, such as ``"ascii.ipac"``.
+    strict : bool, optional
+        Raise at an unreadable row. By default such rows are skipped, and one warning gives their
+        line numbers and causes.
+
+    Returns
+    -------
+    `~minorbody_astropy.Orbit`
+        One-dimensional, in the order of the file.
+
+    Raises
+    ------
+    MinorBodyError
+        If the file cannot be opened, is past a limit, or has no readable orbit.
+
+    Examples
+    --------
+    >>> from minorbody_astropy import read_orbits
+    >>> orbits = read_orbits("examples/1994GK.csv")
+    >>> orbits["1994 GK"].a
+    <Quantity 1.986611 AU>
+    """
+    read = None if format is None else _named_reader(str(format).lower())
+    content = load(source)
+    problems = Problems(content.label, strict)
+    with np.errstate(all="ignore"):  # an absurd number makes a bad row, which is reported
+        fields = concatenate((read or _recognise(content))(content, problems))
+    problems.report(len(fields.epoch), "orbit")
+    return Orbit._new(fields)
+
+
+def _named_reader(format: str) -> _Reader:
+    name = format.removeprefix("ascii.")
+    if name in _FORMATS:
+        return _FORMATS[name].read
+    if name != format:
+        return functools.partial(_tables.read_ascii, format=format)
+    raise unknown_name("format", format, _FORMATS)
+
+
+def _recognise(source: Source) -> _Reader:
+    for recognise, read in _FORMATS.values():
+        if recognise(source):
+            return read
+    raise FormatError(
+        f"{source.label} is not in a known format of orbits: expected MPCORB or CometEls rows, "
+        "Horizons output, JPL's or the MPC's JSON, or a table with a header such as "
+        "name,epoch,a,e,i,node,argp,M"
+    )
