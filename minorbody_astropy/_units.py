@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import astropy.units as u
 import numpy as np
+from astropy.utils.masked import Masked
 from numpy.typing import NDArray
 
 from ._errors import UnitError
@@ -39,3 +40,10 @@ def strip(value: Any, unit: u.UnitBase, name: str) -> Floats:
     except u.UnitsError:
         raise UnitError(f"{name} must be in units such as {unit}, not {value.unit}") from None
     return np.where(value.mask, np.nan, plain) if hasattr(value, "mask") else np.asarray(plain)
+
+
+def dress(values: Floats, unit: u.UnitBase) -> u.Quantity:
+    """The reverse of `strip`: `values` in `unit`, and masked if any is missing."""
+    values = values / unit.decompose((u.au, u.day, u.rad, u.mag)).scale
+    missing = ~np.isfinite(values)
+    return Masked(values << unit, mask=missing) if missing.any() else values << unit

@@ -1,0 +1,185 @@
+"""The table of close approaches."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+import astropy.units as u
+import erfa
+import numpy as np
+from astropy.table import QTable
+from astropy.time import Time
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._units import KM_PER_AU, Floats, dress, strip
+from ..frames._chain import to_crust
+from ..frames._timescales import as_time, tdb_days, time_from_days
+from ..frames._turns import matrix
+from ..orbits._orbit import Orbit, as_orbit
+from ..planets._bodies import MAJOR_BODIES, body_name
+from ..planets._kernel import Kernel, open_kernel
+from ..planets._table import EARTH, LINKS
+from ._failures import warn_failures
+from ._model import Model, resolve_model
+from ._partials import sample_with_partials, transform_covariance
+from ._sampling import find_events, sample
+from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
+from ._tasks import Run
+
+_KM_PER_S = u.km / u.s
+
+# Fractions of an encounter's time scale, distance over speed:
+_IMPACT_LEAD = 0.1  # how long before an impact its covariance is taken, so that every clone lives
+_MOMENT = 1e-4  # over how long the acceleration is measured
+
+
+def close_approaches(
+    orbit: Orbit,
+    start: Time,
+    stop: Time,
+    *,
+    body: str | Sequence[str] = "earth",
+    within: u.Quantity = 0.05 * u.au,
+    model: Model | str | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> QTable:
+    """Every minimum of the distance from a planet, and every impact on it, between two times.
+
+    Parameters
+    ----------
+    orbit : `Orbit`
+        One orbit or many.
+    start, stop : `~astropy.time.Time`
+        In any scale, before or after the epochs.
+    body : str or list of str
+        "earth", "moon", "sun", another planet, or "pluto".
+    within : `~astropy.units.Quantity`
+        The largest distance to list, from the body's centre.
+    model, workers, executor, progress : optional
+        As for `propagate`.
+
+    Returns
+    -------
+    `~astropy.table.QTable`
+        In order of time. Everything is geometric, with no light time.
+
+        ``name``, ``body``, ``time``
+            The time is in the scale of `start` if that is UTC or TT, and else in TDB.
+        ``distance``, ``v_rel``, ``v_inf``
+            From the body's centre, in au and km/s. ``v_inf`` is masked for a bound body.
+        ``impact``
+            Whether the row is where the orbit meets the sphere of the body's equatorial radius.
+        ``xi``, ``zeta``
+            Öpik's coordinates on the b-plane, in km. ζ points against the body's heliocentric
+            motion, so that a late arrival has a larger ζ.
+        ``index``
+            Of the orbit in ``orbit.ravel()``.
+        ``time_sigma``, ``distance_sigma``, ``xi_sigma``, ``zeta_sigma``
+            Linear standard deviations, if `orbit` has a covariance.
+        ``latitude``, ``longitude``
+            Geodetic and east-positive, if some row is an impact on the Earth.
+
+    Examples
+    --------
+    >>> import minorbody_astropy as mb
+    >>> from astropy.time import Time
+    >>> orbit = mb.read_orbits("examples/1994GK.csv")
+    >>> (flyby,) = mb.close_approaches(orbit, Time("2005-01-01"), Time("2010-01-01"))
+    >>> print(flyby["time"].iso[:16], flyby["distance"].round(5))
+    2008-04-02 03:26 0.00837 AU
+    """
+    orbit, model = as_orbit(orbit).ravel(), resolve_model(model)
+    start, stop = as_time(start, "start"), as_time(stop, "stop")
+    limits, run = _limits(body, within), Run(workers, executor, progress)
+    events, status = find_events(orbit._states(), *_interval(start, stop), limits, model, run)
+    warn_failures(orbit, status)
+    events = events[np.isin(events["body"], [LINKS.index(name) for name in limits])]
+
+    kernel, state = open_kernel(model.kernel), events["state"]
+    gm = np.array([kernel.gm(LINKS[link]) if model.planets else 0.0 for link in events["body"]])
+    planet_velocity = _heliocentric(kernel, events["body"], events["day"])[:, 3:]
+    xi, zeta = b_plane(state, gm, planet_velocity).T
+    columns = {
+        "name": orbit._fields.name[events["orbit"]].astype(object).astype(str),
+        "body": np.array(LINKS)[events["body"]].astype("U7"),
+        "time": time_from_days(
+            events["day"], start.scale if start.scale in ("utc", "tt") else "tdb"
+        ),
+        "distance": dress(np.linalg.norm(state[:, :3], axis=1), u.au),
+        "v_rel": dress(np.linalg.norm(state[:, 3:], axis=1), _KM_PER_S),
+        "v_inf": dress(speed_at_infinity(state, gm), _KM_PER_S),
+        "impact": events["impact"],
+        "xi": dress(xi, u.km),
+        "zeta": dress(zeta, u.km),
+        "index": events["orbit"],
+    }
+    if orbit._covariance is not None:
+        covariance, acceleration = _local_covariance(orbit, events, gm, model, run)
+        spread = sigmas(state, acceleration, covariance, gm, planet_velocity, events["impact"])
+        for name, value, unit in zip(Sigmas._fields, spread, (u.s, u.au, u.km, u.km), strict=True):
+            columns[f"{name}_sigma"] = dress(value, unit)
+    if np.any(events["impact"] & (events["body"] == EARTH)):
+        columns["latitude"], columns["longitude"] = (dress(a, u.deg) for a in _ground_zero(events))
+    return QTable(columns, meta={"model": str(model)})
+
+
+def _limits(body: str | Sequence[str], within: u.Quantity) -> dict[str, float]:
+    distance = strip(within, u.au, "within")
+    if distance.ndim or not distance > 0:
+        raise InputError(f"within must be one positive distance, not {within}")
+    names = [body] if isinstance(body, str) or not np.iterable(body) else body
+    return {body_name(name, MAJOR_BODIES): float(distance) for name in names}
+
+
+def _interval(start: Time, stop: Time) -> tuple[float, float]:
+    if start.size != 1 or stop.size != 1:
+        raise InputError("start and stop must each be one time")
+    first, last = tdb_days(start).item(), tdb_days(stop).item()
+    if last < first:
+        raise InputError("stop is before start")
+    return first, last
+
+
+def _heliocentric(kernel: Kernel, links: NDArray[np.int64], days: Floats) -> Floats:
+    """The state of a different body on each day."""
+    state = -kernel.state("sun", days)
+    for link in np.unique(links):
+        state[links == link] += kernel.state(LINKS[link], days[links == link])
+    return state
+
+
+def _local_covariance(
+    orbit: Orbit, events: NDArray[Any], gm: Floats, model: Model, run: Run
+) -> tuple[Floats, Floats]:
+    """The covariance of the state at each event, and the acceleration about the body there."""
+    assert orbit._covariance is not None
+    (matrices, terms), states = orbit._covariance, orbit._states()
+    involved, owner = np.unique(events["orbit"], return_inverse=True)
+    states, state = states.take(involved), events["state"]
+    distance, speed = np.linalg.norm(state.reshape(-1, 2, 3), axis=-1).T
+    time_scale = np.sign(events["day"] - states.epoch[owner]) * distance / speed
+
+    lead = np.where(events["impact"], _IMPACT_LEAD * time_scale, 0.0)
+    days = events["day"] - lead
+    _, jacobian = sample_with_partials(states, days, model, run, terms=terms, owner=owner)
+    jacobian = coasting(state, gm, lead) @ jacobian
+
+    days = events["day"] - _MOMENT * time_scale
+    before = sample(states, days, model, run, owner=owner).heliocentric
+    before -= _heliocentric(open_kernel(model.kernel), events["body"], days)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        acceleration = (state - before)[:, 3:] / (events["day"] - days)[:, np.newaxis]
+    return transform_covariance(jacobian, matrices[events["orbit"]]), acceleration
+
+
+def _ground_zero(events: NDArray[Any]) -> Floats:
+    """Geodetic latitude and longitude of the impacts on the Earth, and NaN for other events."""
+    hit = events["impact"] & (events["body"] == EARTH)
+    rotation = matrix(to_crust(time_from_days(events["day"][hit])))
+    metres = erfa.rxp(rotation, events["state"][hit, :3]) * KM_PER_AU * 1000
+    place = np.full((2, len(events)), np.nan)
+    place[1, hit], place[0, hit], _ = erfa.gc2gd(erfa.WGS84, metres)
+    return place

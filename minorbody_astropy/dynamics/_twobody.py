@@ -1,0 +1,68 @@
+"""The "twobody" model, in closed form."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._units import GAUSS_GM, KM_PER_AU, LIGHT_SPEED, Floats, Integers
+from ..orbits._elements import mean_motion, to_elements
+from ..orbits._kepler import kepler
+from ..orbits._states import States, Status
+from ..planets._bodies import RADIUS_KM
+from ..planets._kernel import open_kernel
+from ._model import Model
+
+_SUN_RADIUS = RADIUS_KM["sun"] / KM_PER_AU
+_LIGHT_TIME_ITERATIONS = 3  # Newton's, from zero; the states are those of the last
+
+
+def solve_twobody(
+    states: States, orbit: Integers, days: Floats, observer: Floats | None, model: Model
+) -> tuple[Floats, NDArray[np.uint8]]:
+    """The answers and statuses of `sample`, for the orbits and days that broadcast together."""
+    chosen = states.take(orbit)
+    pace = 1.0 if chosen.n_ratio is None else chosen.n_ratio
+    elapsed = days - chosen.epoch
+    if observer is None:
+        answers = kepler(chosen.state, elapsed * pace)
+        outside = np.False_
+    else:
+        kernel, light_time = open_kernel(model.kernel), np.zeros(elapsed.shape)
+        for _ in range(_LIGHT_TIME_ITERATIONS):
+            heliocentric = kepler(chosen.state, (elapsed - light_time) * pace)
+            outside = days - light_time < kernel.start
+            barycentric = heliocentric + kernel.state(
+                "sun", np.fmax(days - light_time, kernel.start)
+            )
+            offset = barycentric[..., :3] - observer
+            distance = np.linalg.norm(offset, axis=-1)
+            recession = np.vecdot(offset, barycentric[..., 3:]) / distance
+            light_time += (distance - LIGHT_SPEED * light_time) / (LIGHT_SPEED + recession)
+        answers = np.concatenate([heliocentric, barycentric, light_time[..., np.newaxis]], axis=-1)
+        elapsed = elapsed - light_time
+    status = np.select(
+        [
+            chosen.status != Status.OK,
+            _hits_the_sun(chosen.state, elapsed * pace, answers[..., :3]),
+            outside,
+            np.isnan(answers[..., 0]),
+        ],
+        [chosen.status, Status.IMPACT, Status.OUT_OF_RANGE, Status.NOT_CONVERGED],
+    ).astype(np.uint8)
+    answers[status != Status.OK] = np.nan
+    return answers, status
+
+
+@np.errstate(all="ignore")
+def _hits_the_sun(state: Floats, elapsed: Floats, position: Floats) -> NDArray[np.bool_]:
+    """Whether an orbit is inside the Sun at either end, or passes a perihelion inside it."""
+    momentum = np.cross(state[..., :3], state[..., 3:])
+    speed2 = np.vecdot(state[..., 3:], state[..., 3:])
+    fastest2 = speed2 + 2 * GAUSS_GM / _SUN_RADIUS  # at the surface, and some to spare
+    if not np.any(np.vecdot(momentum, momentum) < _SUN_RADIUS**2 * fastest2):
+        return np.zeros(elapsed.shape, bool)
+    elements = to_elements(state)
+    period = np.where(elements.a > 0, 2 * np.pi / mean_motion(elements.a), np.inf)
+    ahead = -np.sign(elapsed) * elements.since_perihelion
+    passes = np.abs(elapsed) >= np.where(ahead > 0, ahead, ahead + period)
+    nearest = np.minimum(np.linalg.norm(state[..., :3], axis=-1), np.linalg.norm(position, axis=-1))
+    return (nearest < _SUN_RADIUS) | (passes & (elements.q < _SUN_RADIUS))
