@@ -1,0 +1,8 @@
+"""Orbits from astrometry: a first orbit, least squares, and clones that show the uncertainty."""
+
+from ._clones import sample_orbits
+from ._fit import fit_orbit
+from ._initial import initial_orbit
+from ._result import OrbitFit
+
+__all__ = ["OrbitFit", "fit_orbit", "initial_orbit", "sample_orbits"]

@@ -1,0 +1,219 @@
+"""The least-squares orbit."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+from astropy.table import QTable
+from astropy.time import Time
+
+from .._errors import ConvergenceError, InputError, unknown_name, warn
+from .._units import Floats
+from ..dynamics._model import Model, resolve_model
+from ..dynamics._partials import sample_with_partials, transform_covariance
+from ..dynamics._sampling import sample
+from ..dynamics._tasks import Run
+from ..frames._timescales import as_time, iso_date, tdb_days
+from ..orbits._covariance import Covariance
+from ..orbits._fields import Fields
+from ..orbits._lookup import is_comet
+from ..orbits._nongrav import NO_TERMS, WATER_ICE
+from ..orbits._orbit import Orbit, as_orbit
+from ..orbits._states import NONGRAV_COLUMNS, Status
+from ..planets._kernel import open_kernel
+from . import _verdict
+from ._arc import Arc, as_table, make_arc, several_objects
+from ._growth import NO_ORBIT, distinct, first_guesses, grow, score
+from ._least_squares import Solution, correct_and_reject
+from ._residuals import Motion
+from ._result import OrbitFit, report
+from ._starts import middle, windows
+
+_TERMS = NONGRAV_COLUMNS[:4]
+
+
+class _Outcome(NamedTuple):
+    """Where one way of starting has led."""
+
+    motion: Motion
+    rough: Solution  # leans towards a circle, and so is plausible even if the arc is too short
+    best: Solution
+    rivals: list[Solution]
+
+
+def fit_orbit(
+    observations: QTable,
+    *,
+    start: Orbit | None = None,
+    model: Model | str | None = None,
+    epoch: Time | None = None,
+    fit: str | Sequence[str] = (),
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> OrbitFit:
+    """The orbit that fits astrometry best, by weighted least squares, with its covariance.
+
+    It needs no starting orbit, and rejects outliers. :doc:`/explanation/fitting` gives the
+    method, the default weights and the limits.
+
+    Parameters
+    ----------
+    observations : `~astropy.table.QTable`
+        Of one object, from `read_observations` or with at least the columns ``time``, ``ra`` and
+        ``dec`` (astrometric ICRF, with units) and ``observer`` (MPC code). ``rms_ra`` (with
+        cos dec), ``rms_dec``, ``rms_corr`` and ``rms_time`` replace the default weights. Radar,
+        occultation, offset and replaced records are left out.
+    start : `Orbit`, optional
+        One orbit to try first. Its name, magnitudes and force terms pass to the result.
+    model : str or `Model`, optional
+        The forces. By default ``conf.model``.
+    epoch : `~astropy.time.Time`, optional
+        Of the result. By default the middle of the observations, where the covariance is at its
+        most reliable.
+    fit : str or sequence of str, optional
+        The force terms to solve for, from "A1", "A2", "A3" and "dt". Their law is that of `start`;
+        else that of water ice if the object has a comet's name, and 1/r² if not.
+    workers, executor, progress : optional
+        As in `propagate`.
+
+    Returns
+    -------
+    `OrbitFit`
+        If the fit failed or is under-determined, ``converged`` is false, the orbit has no
+        covariance, and a warning says why.
+
+    Examples
+    --------
+    >>> import minorbody_astropy as mb
+    >>> fit = mb.fit_orbit(mb.read_observations("examples/astrometry.obs"))
+    >>> fit.converged
+    True
+    >>> print(fit.orbit.a.round(2), fit.rms.round(1))
+    1.62 AU 0.3 arcsec
+    """
+    table, model, start = as_table(observations), resolve_model(model), _single(start)
+    terms, kernel = _terms(fit, model), open_kernel(model.kernel)
+    day = None if epoch is None else _one_day(epoch)
+    arc, notice = make_arc(table, kernel)
+    seeds = windows(arc)
+    name = str(seeds[0].name[0])
+    nongrav = _nongrav(start, name, terms)
+    motion = Motion(middle(seeds[0]), model, Run(workers, executor, progress), nongrav, terms)
+
+    motion, rough, best, rivals = _search(_attempts(arc, seeds, start, motion), arc)
+    misfit, unlinked = _verdict.misrepresented(best, arc), _verdict.unlinked(best, arc)
+    if (misfit or unlinked) and len(set(arc.name)) > 1:
+        raise several_objects(arc)
+    if failure := misfit or _verdict.undetermined(best, rivals, arc, motion):
+        message, best = f"no reliable orbit: {failure}", best if misfit else rough
+    else:
+        message = unlinked or _verdict.nonlinear(best, arc, motion)
+
+    fields = _at_epoch(best, motion, _central_day(arc, best) if day is None else day)
+    orbit = Orbit._new(
+        fields._replace(name=name, covariance=None if failure else fields.covariance)
+    )
+    if start is not None:
+        orbit = orbit._replace(name=start.name or name, photometry=start._photometry)
+    if notice or message:
+        warn("; ".join(filter(None, [message, notice])))
+    return report(orbit, table, arc, best, not failure, message)
+
+
+def _attempts(
+    arc: Arc, seeds: list[Arc], start: Orbit | None, motion: Motion
+) -> Iterator[tuple[Motion, list[Solution]]]:
+    """Rough fits to the whole arc, by one way of starting after another."""
+    if start is not None:
+        there = sample(start._states(), np.array([motion.epoch]), motion.model, motion.run)
+        if there.status.any():
+            raise InputError(
+                f"start cannot be followed to the observations of {iso_date(motion.epoch)} "
+                f"({Status(there.status.item()).name.lower()}); leave it out, or change the model"
+            )
+        yield motion, grow([motion.parameters(there.heliocentric[0, 0])], arc, arc, motion)
+    for seed in seeds:
+        motion = motion._replace(epoch=middle(seed))
+        yield motion, grow(first_guesses(seed, motion), seed, arc, motion)
+
+
+def _search(attempts: Iterator[tuple[Motion, list[Solution]]], arc: Arc) -> _Outcome:
+    """The first outcome that explains the observations, or else the least bad."""
+    outcomes = []
+    for motion, rough in attempts:
+        if not rough:
+            continue
+        final = [correct_and_reject(solution.parameters, motion, arc) for solution in rough]
+        best, *rivals = distinct(final, arc, motion) or [rough[0]._replace(settled=False)]
+        outcomes.append(_Outcome(motion, rough[0], best, rivals))
+        if not (_verdict.misrepresented(best, arc) or _verdict.unlinked(best, arc)):
+            return outcomes[-1]
+    if not outcomes:
+        raise ConvergenceError(NO_ORBIT)
+    return min(outcomes, key=lambda outcome: score(outcome.best, arc))
+
+
+def _at_epoch(solution: Solution, motion: Motion, day: float) -> Fields:
+    """The state and the covariance, carried from the epoch of the fit to `day`."""
+    states, jacobian = motion.states(solution.parameters), np.eye(len(solution.parameters))
+    there, jacobian[:6] = sample_with_partials(
+        states, np.array([day]), motion.model, motion.run, terms=motion.terms
+    )
+    if there.status.any():
+        raise InputError(
+            f"the fitted orbit cannot be followed to the epoch {iso_date(day)} "
+            f"({Status(there.status.item()).name.lower()}); choose one nearer the observations"
+        )
+    variance = _verdict.variance_factor(solution) * np.eye(len(jacobian))
+    return Fields(
+        day,
+        there.heliocentric[0, 0],
+        nongrav=None if states.nongrav is None else states.nongrav[0],
+        covariance=Covariance(
+            transform_covariance(jacobian @ solution.axes, variance), motion.terms
+        ),
+    )
+
+
+def _central_day(arc: Arc, solution: Solution) -> float:
+    """The median time of observation, moved to a midnight if there is one within the arc."""
+    days = arc.days[solution.residuals.reached]
+    median = np.median(days)
+    midnight = np.floor(median) + 0.5
+    return float(midnight if days[0] <= midnight <= days[-1] else median)
+
+
+def _single(start: Orbit | None) -> Orbit | None:
+    if start is None:
+        return None
+    if (start := as_orbit(start)).size != 1:
+        raise InputError(f"start must be one orbit, not {start.size:,}: choose one, as in start[0]")
+    return start.reshape(())
+
+
+def _one_day(epoch: Time) -> float:
+    if (epoch := as_time(epoch, "epoch")).size != 1:
+        raise InputError("epoch must be one time; propagate takes the fitted orbit to several")
+    return tdb_days(epoch).item()
+
+
+def _terms(fit: str | Sequence[str], model: Model) -> tuple[str, ...]:
+    asked = [fit] if isinstance(fit, str) else list(fit)
+    for term in asked:
+        if term not in _TERMS:
+            raise unknown_name("force term", term, _TERMS)
+    if asked and not model.nongrav:
+        raise InputError(f'the model {model} has no non-gravitational force to fit; use "de200"')
+    return tuple(term for term in _TERMS if term in asked)
+
+
+def _nongrav(start: Orbit | None, name: str, terms: tuple[str, ...]) -> Floats | None:
+    """The force terms to begin with, and their law."""
+    if start is not None and start._fields.nongrav is not None:
+        return start._fields.nongrav
+    if terms == ("dt",):
+        raise InputError("the delay dt needs a force to act on: fit A1, A2 or A3 as well")
+    law = NO_TERMS | WATER_ICE if is_comet(name) else NO_TERMS
+    return np.array(list(law.values())) if terms else None

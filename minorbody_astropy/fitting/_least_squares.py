@@ -1,0 +1,165 @@
+"""Differential correction of one orbit, and the rejection of outliers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._units import GAUSS_GM, Booleans, Floats
+from ._arc import Arc
+from ._residuals import Motion, Residuals, residuals
+
+# χ² with two degrees of freedom. A good observation exceeds the first once in a thousand times.
+REJECT, _READMIT, _MEDIAN = 13.8, 12.0, 1.386
+
+_MAX_ITERATIONS = 40
+_MAX_HALVINGS = 12
+_MAX_REJECTION_ROUNDS = 30
+_FEWEST_KEPT = 4
+
+# Far more than any known body shows: au/day² for the accelerations, days for the delay.
+_TERM_RANGE = {"A1": 1e-6, "A2": 1e-6, "A3": 1e-6, "dt": 100.0}
+
+
+class Solution(NamedTuple):
+    """Where a correction ended."""
+
+    parameters: Floats
+    axes: Floats  # (k, k): columns are 1σ axes of the confidence ellipsoid, the weakest last
+    residuals: Residuals
+    used: Booleans
+    weight: Floats  # (m,) as applied; zero where not used
+    settled: bool
+
+    @property
+    def chi2(self) -> Floats:
+        """Of each observation, before any weighting."""
+        return np.sum(self.residuals.scaled**2, axis=-1)
+
+    def separation(self, other: "Solution") -> float:
+        """How far `other` lies from this solution, in its standard deviations."""
+        shift = self.residuals.design @ (other.parameters - self.parameters)
+        return float(np.sqrt(self.weight @ np.sum(shift**2, axis=-1)))
+
+
+def correct(
+    parameters: Floats, motion: Motion, arc: Arc, used: Booleans | None = None, *, guided: bool
+) -> Solution:
+    """Gauss-Newton iteration, with steps shortened until they improve the fit.
+
+    Residuals large enough to be rejected count linearly (Huber's loss), so that a blunder
+    cannot drag the orbit far. A `guided` correction is rough, and leans towards a circular
+    orbit wherever the observations leave the choice open.
+    """
+    used = np.ones(arc.size, bool) if used is None else used
+    weight, tolerance = arc.weight * used, 0.2 if guided else 0.01
+    now, fraction = residuals(parameters, motion, arc), 1.0
+    for remaining in reversed(range(_MAX_ITERATIONS)):
+        chi2 = np.sum(now.scaled**2, axis=-1)
+        knee = REJECT * _excess(chi2[used])
+        robust = weight * np.sqrt(knee / np.maximum(chi2, knee))
+        axes, pull = _solve(now, robust, prior(parameters, motion) if guided else None)
+        length = float(np.linalg.norm(pull) / np.sqrt(knee / REJECT))
+        if length < tolerance or not remaining:
+            break
+        cost = _cost(now, weight, knee) + guided * prior_cost(parameters, motion)
+        for _ in range(_MAX_HALVINGS):
+            trial = parameters + fraction * axes @ pull
+            then = residuals(trial, motion, arc)
+            if _cost(then, weight, knee) + guided * prior_cost(trial, motion) < cost:
+                parameters, now, fraction = trial, then, min(1.0, 2 * fraction)
+                break
+            fraction /= 2
+        else:
+            break
+    # Rounding in the integration can hide the last small gain.
+    return Solution(parameters, axes, now, used, robust, length < 0.3)
+
+
+def correct_and_reject(parameters: Floats, motion: Motion, arc: Arc) -> Solution:
+    """Least squares, repeated until the same observations are outliers twice running."""
+    solution = correct(parameters, motion, arc, guided=False)
+    for _ in range(_MAX_REJECTION_ROUNDS):
+        used = _inliers(solution)
+        if np.array_equal(used, solution.used):
+            break
+        solution = correct(solution.parameters, motion, arc, used, guided=False)
+    return solution
+
+
+def prior(parameters: Floats, motion: Motion) -> tuple[Floats, Floats]:
+    """Residuals and design matrix of a weak belief: the orbit is a circle, and its terms small.
+
+    The first two rows compare the speed and the radial velocity with the circular speed.
+    """
+    position, velocity = parameters[:3], parameters[3:6]
+    r2, v2 = position @ position, velocity @ velocity
+    circular_momentum = np.sqrt(GAUSS_GM * np.sqrt(r2))
+    speed, radial = np.log(r2 * v2 / circular_momentum**2), position @ velocity / circular_momentum
+    ranges = np.array([_TERM_RANGE[term] for term in motion.terms])
+    design = np.zeros((2 + len(ranges), len(parameters)))
+    design[0, :3], design[0, 3:6] = position / r2, 2 * velocity / v2
+    design[1, :3] = velocity / circular_momentum - radial * position / (2 * r2)
+    design[1, 3:6] = position / circular_momentum
+    design[2:, 6:] = np.diag(1 / ranges)
+    return -np.r_[speed, radial, parameters[6:] / ranges], design
+
+
+def prior_cost(parameters: Floats, motion: Motion) -> float:
+    """The χ² of `prior`: a few units at most for an ordinary orbit."""
+    return float(np.sum(prior(parameters, motion)[0] ** 2))
+
+
+def _solve(
+    now: Residuals, weight: Floats, belief: tuple[Floats, Floats] | None
+) -> tuple[Floats, Floats]:
+    """The axes of the confidence ellipsoid, and the correction in units of them.
+
+    Normal equations would square a condition number that reaches 1e9 on short arcs.
+    """
+    root = np.sqrt(weight)[:, None]
+    target = (root * now.scaled).ravel()
+    design = (root[..., None] * now.design).reshape(len(target), -1)
+    if belief:
+        target, design = np.r_[target, belief[0]], np.r_[design, belief[1]]
+    norms = np.linalg.norm(design, axis=0)
+    norms[norms == 0] = 1e-30
+    left, singular, right = np.linalg.svd(design / norms, full_matrices=False)
+    pull = np.where(singular > 1e-14, target @ left, 0.0)
+    return right.T / np.maximum(singular, 1e-14) / norms[:, None], pull
+
+
+def _cost(now: Residuals, weight: Floats, knee: float) -> float:
+    chi2 = np.sum(now.scaled**2, axis=-1)
+    return float(weight @ np.where(chi2 < knee, chi2, 2 * np.sqrt(chi2 * knee) - knee))
+
+
+def _excess(chi2: Floats) -> float:
+    """By how much the bulk of the observations exceed their variances; at least 1."""
+    return max(1.0, float(np.median(chi2)) / _MEDIAN)
+
+
+def _inliers(solution: Solution) -> Booleans:
+    """The observations to use next: the worst few leave, and those that now fit come back."""
+    used = solution.used
+    score = _surprise(solution) / _excess(solution.chi2[used])
+    # One blunder spoils the residuals of its neighbours, so the worst go first.
+    most = np.clip(used.sum() - _FEWEST_KEPT, 0, 1 + len(used) // 20)
+    worst = np.argsort(np.where(used, -score, 0.0))[:most]
+    keep = used | (score < _READMIT)
+    keep[worst] &= score[worst] < max(REJECT, score[used].max() / 4)
+    return keep
+
+
+def _surprise(solution: Solution) -> Floats:
+    """The χ² of each observation against the orbit that all the others give.
+
+    With H the covariance of the computed place and w the weight, the residual of a good
+    observation has the covariance (1 − wH)(1 + (1 − w)H): 1 − H if it was used in full, and
+    1 + H if it was left out.
+    """
+    spread = solution.residuals.design @ solution.axes
+    h, direction = np.linalg.eigh(spread @ spread.mT)
+    w = solution.weight[:, None]
+    variance = np.maximum((1 - w * h) * (1 + (1 - w) * h), 1e-3)
+    along = (solution.residuals.scaled[:, None] @ direction)[:, 0]
+    return np.sum(along**2 / variance, axis=-1)

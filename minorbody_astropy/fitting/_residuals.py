@@ -1,0 +1,99 @@
+"""Observed minus computed places, and how they change with the parameters of an orbit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._units import Booleans, Floats
+from ..dynamics._model import Model
+from ..dynamics._partials import sample_with_partials
+from ..dynamics._tasks import Run
+from ..orbits._states import NONGRAV_COLUMNS, States
+from ..sky._deflection import deflect
+from ._arc import Arc
+
+
+class Motion(NamedTuple):
+    """What gives meaning to a vector of parameters: the state at `epoch`, and then the `terms`."""
+
+    epoch: float
+    model: Model
+    run: Run
+    nongrav: Floats | None = None  # (9,): the law, and the terms that are held fixed
+    terms: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[int]:
+        return [NONGRAV_COLUMNS.index(term) for term in self.terms]
+
+    def parameters(self, state: Floats) -> Floats:
+        """The parameters that go with `state`, with the terms at their starting values."""
+        return state if self.nongrav is None else np.r_[state, self.nongrav[self.columns]]
+
+    def states(self, parameters: Floats) -> States:
+        nongrav = None
+        if self.nongrav is not None:
+            nongrav = self.nongrav[None].copy()
+            nongrav[0, self.columns] = parameters[6:]
+        return States(np.array([self.epoch]), parameters[None, :6], nongrav, np.zeros(1, np.uint8))
+
+
+class Residuals(NamedTuple):
+    """An orbit set against an arc. `scaled` and `design` are in standard deviations."""
+
+    angle: Floats  # (m, 2) east and north; NaN where the orbit does not reach the observation
+    sigma: Floats  # (m, 2) of the observation, with the effect of its timing
+    scaled: Floats  # (m, 2)
+    design: Floats  # (m, 2, k): derivatives of the computed place by the parameters
+
+    @property
+    def reached(self) -> Booleans:
+        return np.isfinite(self.angle[:, 0])
+
+
+def residuals(parameters: Floats, motion: Motion, arc: Arc) -> Residuals:
+    """Compare one orbit with every observation of `arc`."""
+    samples, jacobian = sample_with_partials(
+        motion.states(parameters),
+        arc.days,
+        motion.model,
+        motion.run,
+        terms=motion.terms,
+        observer=np.ascontiguousarray(arc.observer[:, :3]),
+    )
+    relative = samples.barycentric[0] - arc.observer
+    with np.errstate(invalid="ignore"):
+        seen = deflect(relative[:, :3], arc.heliocentric_observer, against_stars=True)
+    computed, gradient = project(seen, arc.axes)
+    gradient = np.nan_to_num(gradient)
+    drift = gradient @ np.nan_to_num(relative[:, 3:, None]) * arc.time_sigma[:, None, None]
+    covariance = arc.covariance + drift @ drift.mT
+    scale = _whitening(covariance)
+    # An orbit that has hit a planet before an observation counts as missing it by a radian.
+    scaled = scale @ np.nan_to_num(-computed, nan=1.0)[..., None]
+    design = scale @ gradient @ np.nan_to_num(jacobian[0, :, :3])
+    sigma = np.sqrt(np.linalg.diagonal(covariance))
+    return Residuals(-computed, sigma, scaled[..., 0], design)
+
+
+def project(offset: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    """Where `offset` points, east and north of the observed place, and the gradient of that.
+
+    The projection is stereographic, so that it is regular at the poles and grows with the
+    angle however wrong a trial orbit is.
+    """
+    local = (axes @ offset[..., None])[..., 0]
+    distance = np.linalg.norm(offset, axis=-1, keepdims=True)
+    depth = distance + local[..., 2:]
+    place = 2 * local[..., :2] / depth
+    depth_gradient = offset / distance + axes[:, 2]
+    gradient = 2 * axes[:, :2] - place[..., None] * depth_gradient[..., None, :]
+    return place, gradient / depth[..., None]
+
+
+def _whitening(covariance: Floats) -> Floats:
+    """The inverse of the Cholesky factor of each 2 × 2 matrix."""
+    east, cross, north = covariance[:, 0, 0], covariance[:, 0, 1], covariance[:, 1, 1]
+    rest = np.sqrt(north - cross**2 / east)
+    rows = [[1 / np.sqrt(east), np.zeros_like(east)], [-cross / east / rest, 1 / rest]]
+    return np.moveaxis(np.array(rows), -1, 0)

@@ -1,0 +1,81 @@
+"""Whether a solution deserves to be believed. Each check gives its objection, or ""."""
+
+import numpy as np
+
+from .._errors import first_few
+from ..frames._timescales import iso_date
+from ._arc import Arc
+from ._growth import score
+from ._least_squares import Solution
+from ._residuals import Motion, residuals
+
+_MOST_REJECTED = 1 / 3
+_WORST_RMS = 3.0  # standard deviations
+_AS_GOOD = 9.0  # a difference in χ²
+_FAR_APART = 6.0  # standard deviations
+_MORE_DATA = "observations over a longer time are needed"
+
+
+def misrepresented(best: Solution, arc: Arc) -> str:
+    """Whether the orbit fails to explain the observations."""
+    advice = "check that they are of one object, and whether it needs force terms, as in fit='A2'"
+    rejected = np.count_nonzero(~best.used)
+    if rejected > _MOST_REJECTED * arc.size:
+        return f"the best orbit rejects {rejected:,} of {arc.size:,} observations; {advice}"
+    if (rms := np.sqrt(best.chi2[best.used].mean() / 2)) > _WORST_RMS:
+        return f"the residuals are {rms:,.0f} times the uncertainties of the observations; {advice}"
+    return ""
+
+
+def undetermined(best: Solution, rivals: list[Solution], arc: Arc, motion: Motion) -> str:
+    """Whether the observations allow orbits that the covariance would rule out."""
+    if 2 * best.used.sum() < len(best.parameters):
+        return "there are fewer coordinates than parameters to fit"
+    nearest = np.argmin(np.abs(arc.days - motion.epoch))
+    observer = arc.heliocentric_observer[nearest]
+    offset = best.parameters[:3] - observer
+    distance = np.linalg.norm(offset)
+    if 3 * np.linalg.norm(offset / distance @ best.axes[:3]) > distance:
+        return f"the arc is too short to determine the distance; {_MORE_DATA}"
+    if not best.settled:
+        return f"the corrections did not settle, as happens on a short arc; {_MORE_DATA}"
+    for rival in rivals:
+        if score(rival, arc) < score(best, arc) + _AS_GOOD and best.separation(rival) > _FAR_APART:
+            other = np.linalg.norm(rival.parameters[:3] - observer)
+            return (
+                f"two orbits fit equally well, at distances of {distance:.3g} and {other:.3g} au; "
+                f"{_MORE_DATA}"
+            )
+    return ""
+
+
+def unlinked(best: Solution, arc: Arc) -> str:
+    """Whether most of an apparition was rejected, so that it may be the orbit that is wrong."""
+    apparition = arc.apparitions()
+    count, used = np.bincount(apparition), np.bincount(apparition, best.used)
+    lost = np.flatnonzero((count >= 2) & (used < count / 2))
+    if not len(lost):
+        return ""
+    dates = first_few([iso_date(day) for day in arc.days[np.searchsorted(apparition, lost)]])
+    return f"the orbit rejects most observations of the apparitions that begin on {dates}"
+
+
+def nonlinear(best: Solution, arc: Arc, motion: Motion) -> str:
+    """Whether orbits two standard deviations away fit much worse than the covariance implies."""
+    if 2 * best.used.sum() == len(best.parameters):
+        return "there are only as many coordinates as parameters, so nothing checks this orbit"
+    for step in (2 * best.axes[:, -1], -2 * best.axes[:, -1]):
+        expected = best.residuals.scaled - best.residuals.design @ step
+        excess = residuals(best.parameters + step, motion, arc).scaled - expected
+        if best.weight @ np.sum(excess**2, axis=-1) > _AS_GOOD:
+            return "the orbit is weakly determined, and its covariance only a rough guide"
+    return ""
+
+
+def variance_factor(best: Solution) -> float:
+    """The reduced χ² if it is too large to be chance, and else 1: a covariance never shrinks."""
+    from scipy.special import chdtri
+
+    freedom = 2 * best.used.sum() - len(best.parameters)
+    chi2 = best.chi2[best.used].sum()
+    return chi2 / freedom if freedom > 0 and chi2 > chdtri(freedom, 0.01) else 1.0
