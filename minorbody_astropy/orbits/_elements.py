@@ -4,10 +4,12 @@ Elements refer to the ecliptic of J2000 and states to ICRF axes. The working set
 one (q, e, inc, node, argp, days since perihelion), which describes every conic.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from .._compiled import compiled_in_place
 from .._units import GAUSS_GM, Floats
 from ..frames._rotations import rotation_x, rotation_z
 from ._kepler import kepler, time_from_perihelion
@@ -71,19 +73,29 @@ def to_state(
     gm: float = GAUSS_GM,
 ) -> Floats:
     """The state (..., 6) that cometary elements describe. They broadcast."""
-    cos_i, sin_i = np.cos(inc), np.sin(inc)
-    cos_n, sin_n = np.cos(node), np.sin(node)
-    cos_w, sin_w = np.cos(argp), np.sin(argp)
-    speed = np.sqrt(gm * np.add(1, e) / q)
-    at_perihelion = np.empty((*np.broadcast(speed, inc, node, argp).shape, 6))
-    at_perihelion[..., 0] = q * (cos_w * cos_n - sin_w * sin_n * cos_i)
-    at_perihelion[..., 1] = q * (cos_w * sin_n + sin_w * cos_n * cos_i)
-    at_perihelion[..., 2] = q * sin_w * sin_i
-    at_perihelion[..., 3] = speed * (-sin_w * cos_n - cos_w * sin_n * cos_i)
-    at_perihelion[..., 4] = speed * (-sin_w * sin_n + cos_w * cos_n * cos_i)
-    at_perihelion[..., 5] = speed * cos_w * sin_i
-    at_perihelion = rotate(ECLIPTIC_TO_ICRF, at_perihelion)
-    return kepler(at_perihelion, since_perihelion, gm)
+    state = np.empty((*np.broadcast(q, e, inc, node, argp).shape, 6))
+    for k, element in enumerate((q, e, inc, node, argp)):
+        state[..., k] = element
+    _to_perihelion(state.reshape(-1, 6), float(gm), ECLIPTIC_TO_ICRF)
+    return kepler(state, since_perihelion, gm)
+
+
+@compiled_in_place
+def _to_perihelion(rows: Floats, gm: float, to_icrf: Floats) -> None:
+    """Replace each row of q, e, inc, node and argp by the state at perihelion."""
+    for k in range(len(rows)):
+        q, e, inc, node, argp = rows[k, 0], rows[k, 1], rows[k, 2], rows[k, 3], rows[k, 4]
+        cos_i, sin_i = math.cos(inc), math.sin(inc)
+        cos_n, sin_n = math.cos(node), math.sin(node)
+        cos_w, sin_w = math.cos(argp), math.sin(argp)
+        px, qx = cos_w * cos_n - sin_w * sin_n * cos_i, -sin_w * cos_n - cos_w * sin_n * cos_i
+        py, qy = cos_w * sin_n + sin_w * cos_n * cos_i, -sin_w * sin_n + cos_w * cos_n * cos_i
+        pz, qz = sin_w * sin_i, cos_w * sin_i
+        speed = math.sqrt(gm * (1 + e) / q)
+        for axis in range(3):
+            x, y, z = to_icrf[axis, 0], to_icrf[axis, 1], to_icrf[axis, 2]
+            rows[k, axis] = q * (x * px + y * py + z * pz)
+            rows[k, axis + 3] = speed * (x * qx + y * qy + z * qz)
 
 
 @np.errstate(all="ignore")

@@ -35,14 +35,29 @@ def time_from_perihelion(q: Floats, alpha: Floats, chi: Floats, gm: float) -> Fl
 @compiled_in_place
 def _advance(states: Floats, dt: Floats, gm: float) -> None:
     for i in range(len(dt)):
-        r2 = r_dot_v = v2 = 0.0
-        for k in range(3):
-            r, v = states[i, k], states[i, k + 3]
-            r2, r_dot_v, v2 = r2 + r * r, r_dot_v + r * v, v2 + v * v
-        f, g, fdot, gdot = lagrange_coefficients(math.sqrt(r2), r_dot_v, v2, dt[i], gm)
-        for k in range(3):
-            r, v = states[i, k], states[i, k + 3]
-            states[i, k], states[i, k + 3] = f * r + g * v, fdot * r + gdot * v
+        remaining = dt[i]
+        for _ in range(_MAX_ITERATIONS):
+            remaining -= _leg(states[i], remaining, gm)
+            if not abs(remaining) > 0:
+                break
+
+
+@routine
+def _leg(state: Floats, dt: float, gm: float) -> float:
+    """Move a state by `dt`, or by as much of it as is safe, and return the time covered."""
+    r2 = r_dot_v = v2 = 0.0
+    for k in range(3):
+        r, v = state[k], state[k + 3]
+        r2, r_dot_v, v2 = r2 + r * r, r_dot_v + r * v, v2 + v * v
+    r0 = math.sqrt(r2)
+    # Coming in along an asymptote, the terms of Kepler's equation cancel, so come in by stages.
+    if r0 * v2 > 100 * gm and -r_dot_v * dt > 0.99 * r2:
+        dt = -0.99 * r2 / r_dot_v
+    f, g, fdot, gdot = lagrange_coefficients(r0, r_dot_v, v2, dt, gm)
+    for k in range(3):
+        r, v = state[k], state[k + 3]
+        state[k], state[k + 3] = f * r + g * v, fdot * r + gdot * v
+    return dt
 
 
 @compiled_in_place

@@ -3,7 +3,7 @@
 import astropy.units as u
 import numpy as np
 
-from .._errors import InputError, InputTypeError, first_few, warn
+from .._errors import InputError, first_few, warn
 from .._units import Booleans, Floats
 from ..frames._rotations import rotation_x, rotation_z
 from ..frames._timescales import iso_date
@@ -11,7 +11,7 @@ from ..planets._bodies import body_name
 from ..planets._kernel import Kernel, KernelName, open_kernel
 from ._distance import MOST_CELLS, least_distances
 from ._elements import Elements, to_elements
-from ._orbit import Orbit
+from ._orbit import Orbit, as_orbit
 
 _CHUNK = 16384  # orbits: bounds the memory, and the wait after Ctrl-C
 
@@ -47,9 +47,8 @@ def moid(orbit: Orbit, body: str = "earth", *, kernel: KernelName = "de200") -> 
     >>> moid(orbit["1994 GK"]).round(4)
     <Quantity 0.0030 AU>
     """
-    if not isinstance(orbit, Orbit):
-        raise InputTypeError(f"orbit must be an Orbit, not {type(orbit).__name__}")
-    if (body := body_name(body)) in ("sun", "moon"):
+    orbit, body = as_orbit(orbit), body_name(body)
+    if body in ("sun", "moon"):
         raise InputError(f"the {body.title()} has no orbit of its own about the Sun: name a planet")
     planets, states = open_kernel(kernel), orbit._states()
     covered = (planets.start <= states.epoch) & (states.epoch <= planets.stop)

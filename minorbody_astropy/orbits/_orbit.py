@@ -414,3 +414,13 @@ class Orbit:
     @property
     def _covariance(self) -> Covariance | None:
         return self._fields.covariance
+
+
+def as_orbit(value: Any) -> Orbit:
+    """The argument `orbit`, after a check that it is one."""
+    if not isinstance(value, Orbit):
+        raise InputTypeError(
+            f"orbit must be an Orbit, not {type(value).__name__}: "
+            "use read_orbits for a file, or Orbit.from_table for a table"
+        )
+    return value
