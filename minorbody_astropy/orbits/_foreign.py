@@ -68,7 +68,7 @@ def _column(cells: Any) -> Any:
     """A list or a single value as a 1-D column, with the unit or time scale of its cells."""
     if isinstance(cells, np.ndarray | Time):
         return cells if cells.ndim else cells.reshape(1)
-    if isinstance(cells, str | Mapping) or not np.iterable(cells):
+    if isinstance(cells, str | bytes | Mapping) or not np.iterable(cells):
         cells = [cells]
     cells = list(cells)
     if cells and all(isinstance(cell, Time) for cell in cells):

@@ -161,9 +161,9 @@ def _is_not_the_sun(origin: str) -> bool:
 
 def _covariance(cells: Cells, source: Source, headings: dict[str, Heading]) -> dict[str, Any]:
     """The column that `to_table` writes, with the names of the fitted force terms."""
-    if "covariance" not in cells:
+    column = source.columns[headings["covariance"].label] if "covariance" in cells else ()
+    if not len(column):
         return {}
-    column = source.columns[headings["covariance"].label]
     listed = set(cells.text("covariance_terms").tolist()) if "covariance_terms" in cells else ()
     terms = tuple(" ".join(listed).split())
     size = 6 + len(terms)

@@ -78,6 +78,7 @@ class NameIndex:
         pieces = filter(None, (text[:half], text[half:], text[:2], text[-2:]))
         found = (itertools.islice(self._rows(re.escape(p)), _MOST_TRIED) for p in pieces)
         names = [self._names[row] for row in itertools.chain(*found)]
+        names += self._names[:100].tolist()  # a short list would be shown as if it were all
         return unknown_name("object", query, [p for n in names for p in name_parts(n)])
 
 

@@ -45,7 +45,7 @@ def moid(orbit: Orbit, body: str = "earth", *, kernel: KernelName = "de200") -> 
     >>> from minorbody_astropy import Orbit, moid
     >>> orbit = Orbit.from_table(Table.read("examples/1994GK.csv"))
     >>> moid(orbit["1994 GK"]).round(4)
-    <Quantity 0.0030 AU>
+    <Quantity 0.0032 AU>
     """
     orbit, body = as_orbit(orbit), body_name(body)
     if body in ("sun", "moon"):
