@@ -12,32 +12,30 @@ from .._units import GAUSS_GM, Floats
 from ..orbits._elements import ECLIPTIC_TO_ICRF
 from ._magnitudes import magnitude, nuclear
 from ._sightlines import Sightlines
-from ._viewpoint import aberrate, angle_between
+from ._vectors import dot, norm, polar_angle, spherical
 
 Values = dict[str, Floats]
 
 
 def _standard(rows: Sightlines) -> Values:
-    ra, dec = _spherical(rows.offset)
+    ra, dec = spherical(rows.offset)
     east, north = rows.on_sky(rows.offset_rate)
-    r = erfa.pm(rows.from_sun)
-    phase = angle_between(rows.from_sun, rows.offset)
     return {
         "ra": ra,
         "dec": dec,
         "ra_rate": east / rows.delta,
         "dec_rate": north / rows.delta,
         "delta": rows.delta,
-        "delta_rate": erfa.pdp(rows.offset, rows.offset_rate) / rows.delta,
-        "r": r,
-        "elongation": _separation(rows, rows.view.apparent_sun),
-        "phase_angle": phase,
-        "mag": magnitude(rows.photometry, r, rows.delta, phase),
+        "delta_rate": rows.radial_velocity,
+        "r": rows.r,
+        "elongation": rows.separation(rows.view.apparent_sun),
+        "phase_angle": rows.phase,
+        "mag": magnitude(rows.photometry, rows.r, rows.delta, rows.phase),
     }
 
 
 def _apparent(rows: Sightlines) -> Values:
-    ra, dec = _spherical(erfa.rxp(rows.each(rows.view.true_equator), rows.apparent))
+    ra, dec = spherical(erfa.rxp(rows.each(rows.view.true_equator), rows.apparent))
     return {"ra_apparent": ra, "dec_apparent": dec}
 
 
@@ -55,16 +53,16 @@ def _horizon(rows: Sightlines) -> Values:
 
 def _moon(rows: Sightlines) -> Values:
     return {
-        "moon_separation": _separation(rows, rows.view.apparent_moon),
+        "moon_separation": rows.separation(rows.view.apparent_moon),
         "moon_illumination": rows.each(rows.view.moon_illumination),
     }
 
 
 def _geometry(rows: Sightlines) -> Values:
     position, velocity = rows.heliocentric[:, :3], rows.heliocentric[:, 3:]
-    ecliptic = _spherical(rows.offset @ ECLIPTIC_TO_ICRF)
-    galactic = erfa.icrs2g(*_spherical(rows.offset))
-    heliocentric = _spherical(position @ ECLIPTIC_TO_ICRF)
+    ecliptic = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, rows.offset))
+    galactic = erfa.icrs2g(*spherical(rows.offset))
+    heliocentric = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, position))
     return {
         "ecliptic_lon": ecliptic[0],
         "ecliptic_lat": ecliptic[1],
@@ -72,17 +70,16 @@ def _geometry(rows: Sightlines) -> Values:
         "galactic_lat": galactic[1],
         "helio_lon": heliocentric[0],
         "helio_lat": heliocentric[1],
-        "r_rate": erfa.pdp(position, velocity) / erfa.pm(position),
+        "r_rate": dot(position, velocity) / norm(position),
         "true_anomaly": _true_anomaly(position, velocity),
-        "motion_pa": _turn(*rows.on_sky(rows.offset_rate)),
-        "antisun_pa": _turn(*rows.on_sky(position)),
-        "antivelocity_pa": _turn(*rows.on_sky(-velocity)),
+        "motion_pa": polar_angle(*rows.on_sky(rows.offset_rate)),
+        "antisun_pa": polar_angle(*rows.on_sky(position)),
+        "antivelocity_pa": polar_angle(*rows.on_sky(-velocity)),
     }
 
 
 def _comet(rows: Sightlines) -> Values:
-    phase = angle_between(rows.from_sun, rows.offset)
-    return {"mag_nuclear": nuclear(rows.photometry, erfa.pm(rows.from_sun), rows.delta, phase)}
+    return {"mag_nuclear": nuclear(rows.photometry, rows.r, rows.delta, rows.phase)}
 
 
 def _uncertainty(rows: Sightlines) -> Values:
@@ -99,25 +96,8 @@ def _uncertainty(rows: Sightlines) -> Values:
         "delta_sigma": np.sqrt(rr),
         "ellipse_major": np.sqrt(mean + spread),
         "ellipse_minor": np.sqrt(np.maximum(mean - spread, 0)),
-        "ellipse_pa": _turn(2 * en, nn - ee) / 2,
+        "ellipse_pa": polar_angle(2 * en, nn - ee) / 2,
     }
-
-
-def _turn(y: Floats, x: Floats) -> Floats:
-    """The angle of a point from the x axis, from 0 to 2π."""
-    angle = np.arctan2(y, x)
-    return angle + 2 * np.pi * (angle < 0)
-
-
-def _spherical(vector: Floats) -> tuple[Floats, Floats]:
-    x, y, z = vector.T
-    return _turn(y, x), np.arctan2(z, np.sqrt(x * x + y * y))
-
-
-def _separation(rows: Sightlines, apparent_body: Floats) -> Floats:
-    """The angle that the observer sees between the minor body and the Sun or the Moon."""
-    seen = aberrate(rows.offset, rows.each(rows.view.known_velocity))
-    return angle_between(seen, rows.each(apparent_body))
 
 
 def _airmass(altitude: Floats) -> Floats:
@@ -129,8 +109,8 @@ def _airmass(altitude: Floats) -> Floats:
 
 
 def _true_anomaly(position: Floats, velocity: Floats) -> Floats:
-    r, h = erfa.pm(position), erfa.pm(erfa.pxp(position, velocity))
-    return _turn(h * erfa.pdp(position, velocity), h * h - GAUSS_GM * r)
+    r, h = norm(position), norm(np.cross(position, velocity))
+    return polar_angle(h * dot(position, velocity), h * h - GAUSS_GM * r)
 
 
 class Group(NamedTuple):
@@ -148,7 +128,7 @@ STANDARD = Group(
         "ra_rate": (u.arcsec / u.hour, "rate of ra, times cos dec"),
         "dec_rate": (u.arcsec / u.hour, "rate of dec"),
         "delta": (u.au, "distance from the observer"),
-        "delta_rate": (u.km / u.s, "rate of delta"),
+        "delta_rate": (u.km / u.s, "radial velocity, positive away from the observer"),
         "r": (u.au, "distance from the Sun"),
         "elongation": (u.deg, "angle from the Sun"),
         "phase_angle": (u.deg, "angle at the body between the Sun and the observer"),

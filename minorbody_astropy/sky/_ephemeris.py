@@ -79,8 +79,9 @@ def ephemeris(
     --------
     >>> import minorbody_astropy as mb
     >>> orbit = mb.read_orbits("examples/1994GK.csv")
-    >>> row = mb.ephemeris(orbit, "2008-04-02 22:00", "J04", extra="horizon")[0]
+    >>> row = mb.ephemeris(orbit, "2008-04-03 05:00", "J04", extra="horizon")[0]
     >>> print(f"{row['ra']:.4f}, {row['dec']:.4f}, altitude {row['altitude']:.1f}")
+    242.8833 deg, -13.4986 deg, altitude 47.6 deg
     """
     orbit, time, extra = as_orbit(orbit), as_time(time), group_names(extra)
     model, run = resolve_model(model), Run(workers, executor, progress)

@@ -21,7 +21,7 @@ def magnitude(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floa
 
 def h_g(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
     """The V magnitude in the IAU's H-G system, with the two-term phase functions."""
-    G = np.nan_to_num(body.G, nan=_DEFAULT_G)
+    G = np.where(np.isnan(body.G), _DEFAULT_G, body.G)
     tangent = np.tan(phase / 2)
     phi1, phi2 = np.exp(-3.33 * tangent**0.63), np.exp(-1.87 * tangent**1.22)
     return body.H + 5 * np.log10(r * delta) - 2.5 * np.log10((1 - G) * phi1 + G * phi2)

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import erfa
 import numpy as np
 
 from .._units import LIGHT_SPEED, Floats, Integers
 from ..orbits._states import Photometry
 from ._deflection import deflect
-from ._viewpoint import Viewpoint, aberrate
+from ._vectors import aberrate, angle_between, direction, dot, norm
+from ._viewpoint import Viewpoint
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class Sightlines:
     covariance: Floats | None  # (k, 3, 3) of the position
 
     def each(self, per_time: Floats) -> Floats:
-        """One of the viewpoint's arrays, row by row."""
-        return per_time.take(self.instant, axis=0)
+        """One of the viewpoint's arrays, row by row, stored as `_vectors` likes them."""
+        return per_time.T.take(self.instant, axis=-1).T
 
     @cached_property
     def offset(self) -> Floats:
@@ -35,37 +35,63 @@ class Sightlines:
     @cached_property
     def delta(self) -> Floats:
         """The length of `offset`."""
-        return erfa.pm(self.offset)
+        return norm(self.offset)
+
+    @cached_property
+    def astrometric(self) -> Floats:
+        """The direction of `offset`."""
+        return self.offset / self.delta[:, None]
+
+    @cached_property
+    def velocity(self) -> Floats:
+        """The body's velocity at emission, less the observer's at reception."""
+        return self.barycentric[:, 3:] - self.each(self.view.velocity)
+
+    @cached_property
+    def radial_velocity(self) -> Floats:
+        """The part of `velocity` along the line of sight."""
+        return dot(self.astrometric, self.velocity)
 
     @cached_property
     def offset_rate(self) -> Floats:
         """The derivative of `offset` by the observer's time."""
-        body, observer = self.barycentric[:, 3:], self.each(self.view.velocity)
+        body = self.barycentric[:, 3:]
         # The light time grows as the body recedes, which slows the motion that is seen.
-        stretch = erfa.pdp(self.offset, body - observer) / (
-            LIGHT_SPEED * self.delta + erfa.pdp(self.offset, body)
-        )
-        return body * (1 - stretch)[:, None] - observer
+        growth = self.radial_velocity / (LIGHT_SPEED + dot(self.astrometric, body))
+        return self.velocity - growth[:, None] * body
 
     @cached_property
     def from_sun(self) -> Floats:
         """The path of the sunlight that the body reflects. The Sun moves while it travels."""
         position = self.heliocentric[:, :3]
         sun_velocity = self.barycentric[:, 3:] - self.heliocentric[:, 3:]
-        return position + sun_velocity * (erfa.pm(position) / LIGHT_SPEED)[:, None]
+        return position + sun_velocity * (norm(position) / LIGHT_SPEED)[:, None]
+
+    @cached_property
+    def r(self) -> Floats:
+        """The length of `from_sun`."""
+        return norm(self.from_sun)
+
+    @cached_property
+    def phase(self) -> Floats:
+        """The angle between the Sun, as the moving body sees it, and the observer."""
+        sun = aberrate(-self.from_sun / self.r[:, None], self.barycentric[:, 3:])
+        return angle_between(sun, -self.astrometric)
 
     @cached_property
     def apparent(self) -> Floats:
         """The direction of the body in ICRF axes, with deflection and aberration."""
         bent = deflect(self.offset, -self.each(self.view.to_sun))
-        return aberrate(bent, self.each(self.view.velocity))
+        return aberrate(direction(bent), self.each(self.view.velocity))
+
+    def separation(self, other: Floats) -> Floats:
+        """The angle that the observer sees between the body and a direction given per time."""
+        seen = aberrate(self.astrometric, self.each(self.view.known_velocity))
+        return angle_between(seen, self.each(other))
 
     def on_sky(self, vector: Floats) -> tuple[Floats, Floats]:
         """The components of a vector at the body toward the east and the north of the ICRF."""
-        x, y, z = self.offset.T
+        x, y, z = self.astrometric.T
         dx, dy, dz = vector.T
-        across2 = x * x + y * y
-        across = np.sqrt(across2)
-        east = (x * dy - y * dx) / across
-        north = (across2 * dz - z * (x * dx + y * dy)) / (across * self.delta)
-        return east, north
+        cos_dec = np.sqrt(x * x + y * y)
+        return (x * dy - y * dx) / cos_dec, cos_dec * dz - z * (x * dx + y * dy) / cos_dec

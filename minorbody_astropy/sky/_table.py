@@ -1,7 +1,6 @@
 """From propagated states to the table that the user gets."""
 
 import functools
-import math
 from collections.abc import Sequence
 
 import astropy.units as u
@@ -46,8 +45,8 @@ def ephemeris_table(
         rows = Sightlines(
             view,
             instant[chunk],
-            barycentric[chunk],
-            heliocentric[chunk],
+            np.asfortranarray(barycentric[chunk]),
+            np.asfortranarray(heliocentric[chunk]),
             Photometry(*(parameter[owner[chunk]] for parameter in photometry)),
             None if covariance is None else covariance.reshape(-1, 3, 3)[chunk],
         )
@@ -74,7 +73,4 @@ def _column(values: Floats, unit: u.UnitBase, description: str) -> u.Quantity:
 @functools.cache
 def _size(unit: u.UnitBase) -> float:
     """`unit` in terms of au, days and radians."""
-    return math.prod(
-        base.to(next(filter(base.is_equivalent, (u.au, u.day, u.rad, u.mag)))) ** power
-        for base, power in zip(unit.bases, unit.powers, strict=True)
-    )
+    return unit.decompose((u.au, u.day, u.rad, u.mag)).scale

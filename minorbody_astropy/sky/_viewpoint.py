@@ -15,8 +15,9 @@ from ..frames._timescales import tt_days
 from ..frames._turns import matrix
 from ..planets._kernel import Kernel
 from ._observers import Ground, locate
+from ._vectors import aberrate, direction, dot, norm
 
-_NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 15 µas
+_NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 0.05 mas
 
 
 def _iau2006_equator(time: Time) -> Floats:
@@ -44,9 +45,7 @@ class Viewpoint:
         self.label = located.label
         self.time = time.ravel()
         self.days = located.days.ravel()
-        self.position, self.velocity = (
-            np.ascontiguousarray(half) for half in np.hsplit(located.state.reshape(-1, 6), 2)
-        )
+        self.position, self.velocity = np.hsplit(np.asfortranarray(located.state.reshape(-1, 6)), 2)
         self._ground, self._kernel, self._precession = located.ground, kernel, precession
 
     @cached_property
@@ -60,9 +59,9 @@ class Viewpoint:
         return self._line_to("moon")
 
     def _line_to(self, body: str) -> Floats:
-        state = self._kernel.state(body, self.days)
+        state = np.asfortranarray(self._kernel.state(body, self.days))
         offset = state[:, :3] - self.position
-        return offset - state[:, 3:] * erfa.pm(offset)[:, None] / LIGHT_SPEED
+        return offset - state[:, 3:] * norm(offset)[:, None] / LIGHT_SPEED
 
     @cached_property
     def known_velocity(self) -> Floats:
@@ -72,17 +71,19 @@ class Viewpoint:
     @cached_property
     def apparent_sun(self) -> Floats:
         """The direction of the Sun, with aberration."""
-        return aberrate(self.to_sun, self.known_velocity)
+        return aberrate(direction(self.to_sun), self.known_velocity)
 
     @cached_property
     def apparent_moon(self) -> Floats:
         """The same for the Moon."""
-        return aberrate(self.to_moon, self.known_velocity)
+        return aberrate(direction(self.to_moon), self.known_velocity)
 
     @cached_property
     def moon_illumination(self) -> Floats:
         """The lit fraction of the Moon's disc."""
-        return (1 + np.cos(angle_between(self.to_sun - self.to_moon, -self.to_moon))) / 2
+        velocity = self._kernel.state("moon", self.days)[:, 3:]
+        sun = aberrate(direction(self.to_sun - self.to_moon), velocity)
+        return (1 - dot(sun, direction(self.to_moon))) / 2
 
     @cached_property
     def true_equator(self) -> Floats:
@@ -114,19 +115,3 @@ class Viewpoint:
         """The altitude of the Sun's centre, without refraction."""
         east, dec = erfa.c2s(erfa.rxp(self.meridian, self.apparent_sun))
         return erfa.hd2ae(-east, dec, self.latitude)[1]
-
-
-def aberrate(offset: Floats, velocity: Floats) -> Floats:
-    """The unit vector in which an observer with barycentric `velocity` sees `offset`."""
-    distance, direction = erfa.pn(offset)
-    beta = velocity / LIGHT_SPEED
-    # An infinite distance from the Sun leaves out its potential, a term of 0.4 µas.
-    seen = erfa.ab(direction, beta, np.inf, np.sqrt(1 - erfa.pdp(beta, beta)))
-    seen[distance == 0] = np.nan
-    return seen
-
-
-def angle_between(a: Floats, b: Floats) -> Floats:
-    """The angle between vectors, accurate at every size; NaN if either has no length."""
-    sine, cosine = erfa.pm(erfa.pxp(a, b)), erfa.pdp(a, b)
-    return np.where((sine == 0) & (cosine == 0), np.nan, np.arctan2(sine, cosine))

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import minorbody_astropy as mb
 from minorbody_astropy.orbits._states import Photometry
 from minorbody_astropy.sky._magnitudes import magnitude
 
@@ -31,3 +32,13 @@ def test_each_law_and_their_precedence(parameters, expected):
 
 def test_a_blank_g_means_0_15():
     assert seen(H=7, phase=25) == seen(H=7, G=0.15, phase=25) != seen(H=7, G=0.16, phase=25)
+
+
+def test_a_comet_of_the_mpc_follows_the_mpcs_law(reference):
+    path = reference / "mpc_orbits" / "CometEls_2024-09.txt"
+    (line,) = (line for line in path.read_text().splitlines() if "C/2023 A3" in line)
+    g, k = float(line[91:95]), float(line[96:100])
+    (row,) = mb.ephemeris(mb.read_orbits(path)["C/2023 A3"], "2024-10-12", extra="comet")
+    expected = g + 5 * np.log10(row["delta"].value) + 2.5 * k * np.log10(row["r"].value)
+    assert row["mag"].value == pytest.approx(expected)
+    assert row["mag_nuclear"].mask
