@@ -16,8 +16,8 @@ from ._column_names import Heading
 from ._dates import parse_date
 from ._fields import TEXT
 
-_BLANKS = ("", "-", "--", "n.a.", "n/a", "na", "<na>", "nan", "nat", "none", "null")
-_UNIT_SPELLINGS = {
+BLANKS = ("", "-", "--", "n.a.", "n/a", "na", "<na>", "nan", "nat", "none", "null")
+UNIT_SPELLINGS = {
     "kms": "km/s", "aud": "au/d", "°": "deg", "degrees": "deg", "radians": "rad", "days": "d",
 }  # fmt: skip
 _J2000_MJD = 51544.5
@@ -72,11 +72,18 @@ class Cells:
         column, heading = self._columns[field], self._headings[field]
         if isinstance(column, Time):
             return np.where(column.mask, np.nan, tdb_days(column.unmasked))
+        if np.shape(column)[1:] == (2,):
+            raise FormatError(
+                f"column {heading.label!r} has lost its time scale: "
+                "read a FITS table with astropy_native=True"
+            )
         words = re.findall("[a-z]+", str(heading.label).casefold())
         numbers, unread = self._floats(field)
         days = self._day_numbers(field, numbers, words)
         scales = np.full(len(days), next((s for s in ("utc", "tt") if s in words), scale), "U3")
-        dates = np.union1d(unread, np.flatnonzero(numbers > _LARGEST_JD)).astype(int)
+        is_date = np.isnan(days) & ~np.isnan(numbers)
+        is_date[unread] = True
+        dates = np.flatnonzero(is_date)
         texts = self.text(field) if dates.size else np.array([])
         parsed: dict[str, tuple[float, str | None]] = {}
         for row, text in zip(dates, texts[dates].tolist(), strict=True):
@@ -89,16 +96,19 @@ class Cells:
         return _to_tdb(days, scales)
 
     def _day_numbers(self, field: str, numbers: Floats, words: list[str]) -> Floats:
-        """Days from J2000.0 of JDs and MJDs, which their size tells apart."""
+        """Days from J2000.0 of JDs and MJDs. Their size tells them apart if the name does not."""
         is_mjd = numbers < _LARGEST_MJD
-        if "mjd" in words:
-            self.reject(field, np.flatnonzero(numbers >= _LARGEST_MJD), "is too large for an MJD")
-        elif "jd" in words or "jdtdb" in words:
-            self.reject(field, np.flatnonzero(is_mjd), "is too small for a JD")
-        else:
+        if not {"mjd", "jd", "jdtdb"} & set(words):
             years = np.flatnonzero((numbers > 1000) & (numbers < 3000))
             self.reject(field, years, "may be a year or an MJD: write a date, or name the MJD")
-        return numbers - np.where(is_mjd, _J2000_MJD, J2000)
+            days = numbers - np.where(is_mjd, _J2000_MJD, J2000)
+            return np.where(numbers > _LARGEST_JD, np.nan, days)
+        # Only the epoch is checked: a perihelion may be thousands of years away.
+        if field == "epoch" and "mjd" in words:
+            self.reject(field, np.flatnonzero(numbers >= _LARGEST_MJD), "is too large for an MJD")
+        elif field == "epoch":
+            self.reject(field, np.flatnonzero(is_mjd), "is too small for a JD")
+        return numbers - (_J2000_MJD if "mjd" in words else J2000)
 
     def _values(self, field: str) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         column = self._columns[field]
@@ -128,14 +138,14 @@ class Cells:
         text = str(unit or self._headings[field].note).casefold().strip("-. ")
         if text in ("", "j2000", "2000.0"):
             return None
-        return u.Unit(_UNIT_SPELLINGS.get(text, text), parse_strict="silent")
+        return u.Unit(UNIT_SPELLINGS.get(text, text), parse_strict="silent")
 
 
 def _as_text(cell: Any) -> str:
     if isinstance(cell, bytes):
         return cell.decode("utf-8", "replace")
     text = str(cell)
-    if not isinstance(cell, str) and text.casefold() in _BLANKS:
+    if not isinstance(cell, str) and text.casefold() in BLANKS:
         return ""
     return text.removesuffix(".0") if isinstance(cell, float) else text
 
@@ -143,7 +153,7 @@ def _as_text(cell: Any) -> str:
 def _as_number(text: str) -> float | None:
     """Also reads a typographic minus and Fortran's 1.5D-8. None if it is no number."""
     text = text.casefold()
-    if text in _BLANKS:
+    if text in BLANKS:
         return np.nan
     try:
         return float(text.replace("−", "-").replace("d", "e"))

@@ -32,6 +32,8 @@ def recognise(table: Any) -> Source:
     from_horizons = "datetime_jd" in labels or {"targetname", "nu"} <= labels
     from_jpl = from_horizons or bool(labels & {"full_name", "pdes", "spkid"})
     from_mpc = "perihelion_date_jd" in labels
+    if from_jpl and {"om", "tp"} <= columns.keys():
+        columns["tp_jd"] = columns.pop("tp")  # even when it is as small as an MJD
     if from_mpc:
         columns |= _mpc_force_terms(columns)
     if from_sbpy and {"desig", "number", "Tp"} <= columns.keys():

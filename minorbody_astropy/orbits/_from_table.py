@@ -161,7 +161,7 @@ def _is_not_the_sun(origin: str) -> bool:
 
 def _covariance(cells: Cells, source: Source, headings: dict[str, Heading]) -> dict[str, Any]:
     """The column that `to_table` writes, with the names of the fitted force terms."""
-    column = source.columns[headings["covariance"].label] if "covariance" in cells else ()
+    column: Any = source.columns[headings["covariance"].label] if "covariance" in cells else ()
     if not len(column):
         return {}
     listed = set(cells.text("covariance_terms").tolist()) if "covariance_terms" in cells else ()

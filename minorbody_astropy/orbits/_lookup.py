@@ -25,6 +25,7 @@ _PART = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+_JPL_FRAGMENT = re.compile(r"(\d+[PD])/.*(-[A-Z]{1,2})")  # 101P/Chernykh-B is 101P-B
 _MOST_TRIED = 2000  # names per piece of a misspelt query
 
 
@@ -37,10 +38,7 @@ class NameIndex:
 
     def find(self, query: str) -> int:
         """The one row that goes by this number, name or designation."""
-        for spelling in _spellings(query.strip()):
-            if rows := self._matches(spelling):
-                break
-        else:
+        if not (rows := self.find_all(query)):
             raise self._not_found(query)
         if len(rows) > 1:
             listed = first_few([f"{self._names[row]!r} at index {row}" for row in rows])
@@ -50,15 +48,23 @@ class NameIndex:
             )
         return rows[0]
 
+    def find_all(self, query: str) -> list[int]:
+        """The rows that match the first spelling of the query that any row matches."""
+        return next(filter(None, map(self._matches, _spellings(query.strip()))), [])
+
     def _matches(self, query: str) -> list[int]:
         wanted = {_key(part) for part in name_parts(query)}
         if not any(wanted):
             return []
-        first, *rest = [re.escape(letter) for letter in sorted(wanted, key=len)[-1]]
+        longest = sorted(wanted, key=len)[-1]
+        first, *rest = [re.escape(letter) for letter in longest.partition("-")[0] or longest]
         # A pattern that begins with a literal is scanned many times faster.
         pattern = rf"{first}(?<!\w{first}){''.join(r'[ )(]*' + c for c in rest)}(?!\w)"
         rows = [row for row in self._rows(pattern) if _answers_to(self._names[row], wanted)]
-        return [row for row in rows if _key(self._names[row]) == _key(query)] or rows
+        exact = [row for row in rows if _key(self._names[row]) == _key(query)]
+        return (
+            exact or [row for row in rows if not _JPL_FRAGMENT.fullmatch(self._names[row])] or rows
+        )
 
     def _rows(self, pattern: str) -> Iterator[int]:
         """The rows in which `pattern` occurs."""
@@ -102,6 +108,8 @@ def _spellings(query: str) -> Iterator[str]:
 
 def _answers_to(name: str, wanted: set[str]) -> bool:
     keys = {_key(part) for part in name_parts(name)} | {_key(name)}
+    if fragment := _JPL_FRAGMENT.fullmatch(name):
+        keys.add(_key("".join(fragment.groups())))
     return wanted <= keys | {key[2:] for key in keys if key[1:2] == "/"}
 
 

@@ -31,7 +31,7 @@ class Orbit:
     Build one with `from_elements`, `from_vectors`, `from_table` or
     `~minorbody_astropy.read_orbits`. It is immutable, and takes integers, slices and masks as an
     array does. A string index looks up a number, a name or a designation, packed or not, in any
-    letter case; a list of strings looks up several.
+    letter case; a list of strings looks up several, and ``"Eros" in orbits`` tests for one.
 
     Vectors have ICRF axes. Elements are osculating, refer to the ecliptic and equinox of J2000
     (obliquity 84381.448″), and take the Sun's GM as k², the square of the Gaussian constant.
@@ -314,6 +314,9 @@ class Orbit:
 
     def __iter__(self) -> Iterator[Self]:
         return map(self.__getitem__, range(len(self)))
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and bool(self._index.find_all(name))
 
     def __getitem__(self, key: Any) -> Self:
         if isinstance(key, str) and self.isscalar:

@@ -15,7 +15,7 @@ def on_conic(q, e, anomaly):
     """The time since perihelion and the state at an eccentric or hyperbolic anomaly."""
     a = q / abs(1 - e)
     cos, sin, sign = (np.cos, np.sin, 1) if e < 1 else (np.cosh, np.sinh, -1)
-    n, b = np.sqrt(K2 / a**3), a * np.sqrt(abs(1 - e * e))
+    n, b = np.sqrt(K2 / a**3), a * np.sqrt(abs(1 - e) * (1 + e))
     c, s = cos(anomaly), sin(anomaly)
     rate = n / (sign * (1 - e * c))
     state = [sign * a * (c - e), b * s, 0, -a * s * rate, b * c * rate, 0]

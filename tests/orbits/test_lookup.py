@@ -27,6 +27,8 @@ QUERIES = {
     "3I/ATLAS": ["3I"],
     "73P/Schwassmann-Wachmann": ["73P", "73P/Schwassmann-Wachmann"],
     "73P-BT/Schwassmann-Wachmann": ["73p-bt", "0073P     bt"],
+    "101P/Chernykh": ["101P"],
+    "101P/Chernykh-B": ["101P-B", "101p/chernykh-b"],
     "173P/Mueller": ["173P"],
     "Церера": ["церера"],
     "clone 1": ["clone 1"],
@@ -46,6 +48,11 @@ def test_found_by_any_part_in_any_form(catalogue, name, query):
 
 def test_a_list_of_names_keeps_its_order(catalogue):
     assert catalogue[["3I", "Eros"]].name.tolist() == ["3I/ATLAS", "(433) Eros"]
+
+
+def test_membership(catalogue):
+    assert "eros" in catalogue
+    assert "Vesta" not in catalogue
 
 
 def test_two_matches_are_both_named(catalogue):

@@ -109,6 +109,14 @@ def test_a_stated_time_scale_is_honoured(label, cell, scale):
     assert abs(found.epoch - Time("2023-02-25", scale=scale)) < 1 * u.us
 
 
+@pytest.mark.parametrize(
+    ("cells", "jd"),
+    [({"tp_mjd": 6e5}, 3000000.5), ({"tp": 4e5, "full_name": "X", "om": 80, "node": None}, 4e5)],
+)
+def test_a_perihelion_thousands_of_years_away(cells, jd):
+    assert_allclose(Orbit.from_table(table(a=2000, M=None, **cells)).tp.jd, jd, rtol=0, atol=1e-3)
+
+
 def test_units_and_text_cells():
     given = table(
         a=2.5 * 149597870.7, inc=np.radians(10), e=" .2", M="1.0D2", node="−280", H="n.a."
@@ -162,6 +170,7 @@ def test_names_are_put_together(cells, name):
         (table(epoch="2025-02-30"), "not in the calendar"),
         (table(epoch=2025.5), "a year or an MJD"),
         (table("mjd,a,e,i,om,w,ma"), "too large for an MJD"),
+        (table(epoch=[2460000.0, 0.5]), "astropy_native"),
         (table(q=3.0), r"q is not a \(1 − e\)"),
         (table(equinox="1900"), "neither J2000 nor B1950"),
         (table(origin="SSB"), "heliocentric"),
@@ -290,4 +299,4 @@ def test_derived_elements_agree_with_jpls(reference):
     found = Orbit.from_table(jpl["full_name", "epoch", "e", "a", "i", "om", "w", "ma"])
     assert_allclose(found.q.value, jpl["q"], rtol=1e-10)
     turns = (found.tp.jd - jpl["tp"]) / jpl["per"]  # JPL's is not always the nearest perihelion
-    assert_allclose(turns, turns.round(), rtol=0, atol=1e-10)
+    assert_allclose((turns - turns.round()) * jpl["per"], 0, atol=1e-5)
