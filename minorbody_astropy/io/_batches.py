@@ -39,7 +39,7 @@ def from_columns(
     return fields
 
 
-def from_table(table: Any, numbers: Sequence[int], problems: Problems, place: str) -> Fields:
+def from_table(table: Any, numbers: Any, problems: Problems, place: str) -> Fields:
     """The good rows of a table whose columns have yet to be identified."""
     try:
         fields, bad = read_table(table)

@@ -4,10 +4,15 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+import astropy.units as u
 import numpy as np
 from astropy.table import QTable, Table
+from astropy.time import Time
 
 from .._errors import FormatError
+from .._units import Floats, strip
+from ..frames._timescales import tdb_days
+from ..orbits._elements import mean_motion
 from ..orbits._fields import Fields
 from ..orbits._orbit import Orbit
 from ._batches import BATCH_ROWS, from_table
@@ -17,6 +22,11 @@ from ._text import Source
 
 FORMAT_VERSION = 1
 
+_AGREEMENT = 1e-7
+_EDITED = (
+    "the elements contradict each other: to edit an orbit, remove the columns x to vz, "
+    "and either a and M or q and Tp"
+)
 _MAX_UNPARSED_ROWS = 50  # finding each one takes a dozen readings of the header
 
 
@@ -33,14 +43,22 @@ def ecsv_table(orbit: Orbit) -> QTable:
 
 
 def read_ecsv(source: Source, problems: Problems) -> Iterator[Fields]:
-    """Astropy parses the rows, in batches, each below a copy of the header."""
+    """The orbits of any ECSV table."""
+    is_ours = _version(_header(source.lines()), source.label) is not None
+    for table, numbers in ecsv_batches(source, problems):
+        edited = _contradictory(table) if is_ours else []
+        problems.add_rows(dict.fromkeys(edited, _EDITED), numbers)
+        table.remove_rows(edited)
+        yield from_table(table, np.delete(numbers, edited), problems, "line")
+
+
+def ecsv_batches(source: Source, problems: Problems) -> Iterator[tuple[Table, list[int]]]:
+    """Tables and their line numbers. Astropy parses each batch below a copy of the header."""
     lines = source.lines()
     header = _header(lines)
-    _check_version(header, source.label)
     rows = (row for row in lines if not row[1].lstrip().startswith("#"))
     while batch := list(islice(rows, BATCH_ROWS)):
-        for table, numbers in _parse(header, batch, problems):
-            yield from_table(table, numbers, problems, "line")
+        yield from _parse(header, batch, problems)
 
 
 def _header(lines: Iterator[tuple[int, str]]) -> list[str]:
@@ -54,14 +72,40 @@ def _header(lines: Iterator[tuple[int, str]]) -> list[str]:
     return header or [""]
 
 
-def _check_version(header: list[str], label: str) -> None:
-    """This comes before parsing, which a later version might defeat with a misleading error."""
-    found = re.search(r"[ {]format_version: *([^\s,}]+)", "\n".join(header))
-    if found and found[1] not in map(str, range(1, FORMAT_VERSION + 1)):
+def _version(header: list[str], label: str) -> int | None:
+    """Found without parsing, which a later version might defeat with a misleading error."""
+    if not (found := re.search(r"[ {]format_version: *'?([^\s,}']+)", "\n".join(header))):
+        return None
+    if found[1] not in map(str, range(1, FORMAT_VERSION + 1)):
         raise FormatError(
             f"{label} has format_version {found[1]}, and this release reads up to "
             f"{FORMAT_VERSION}: upgrade minorbody_astropy"
         )
+    return int(found[1])
+
+
+def _contradictory(table: Table) -> list[int]:
+    """The rows in which a and q, or M and Tp, disagree. An edit to the unused one would be lost."""
+    units = {"a": u.au, "q": u.au, "e": u.one, "M": u.rad}
+    a, q, e, M = (_numbers(table, name, unit) for name, unit in units.items())
+    days = _days(table, "epoch") - _days(table, "Tp")
+    slip = (M - mean_motion(a) * days + np.pi) % (2 * np.pi) - np.pi
+    wrong_size = np.abs(q / a - (1 - e)) > _AGREEMENT * (1 + e)
+    wrong_place = np.abs(slip) > _AGREEMENT * (1 + np.abs(M))
+    return np.flatnonzero(wrong_size | wrong_place).tolist()
+
+
+def _numbers(table: Table, name: str, unit: u.UnitBase) -> Floats:
+    try:
+        return strip(table[name], unit, name).reshape(len(table))
+    except (KeyError, TypeError, ValueError):  # removed, or left for `from_table` to report
+        return np.full(len(table), np.nan)
+
+
+def _days(table: Table, name: str) -> Floats:
+    if not isinstance(time := table.columns.get(name), Time):
+        return np.full(len(table), np.nan)
+    return np.where(time.mask, np.nan, tdb_days(time.unmasked))
 
 
 def _parse(

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._units import Booleans, Floats, Integers
+from ..orbits._fields import TEXT
 from ._text import Source
 
 _SPACE, _NEWLINE, _POINT, _COMMA, _MINUS, _PLUS, _ZERO = b" \n.,-+0"
@@ -21,10 +22,11 @@ class Rows(NamedTuple):
     numbers: Integers  # of the lines in their file
     codes: NDArray[Any]  # (lines, width), padded with spaces
 
-    def text(self, first: int, last: int) -> NDArray[np.str_]:
+    def text(self, first: int, last: int) -> NDArray[Any]:
         """A field without the spaces around it."""
-        field = self.codes[:, first - 1 : last].astype(np.uint32)
-        return np.strings.strip(field.view(f"U{last - first + 1}")[:, 0])
+        kind = "S" if self.codes.itemsize == 1 else "<U"
+        field = self.codes[:, first - 1 : last].view(f"{kind}{last - first + 1}")[:, 0]
+        return np.strings.strip(field).astype(TEXT)
 
     def blank(self, *columns: int) -> Booleans:
         """Where all of these columns hold a space."""
@@ -71,7 +73,8 @@ def row_blocks(source: Source, width: int, first_line: int = 1) -> Iterator[Rows
             short = lengths < width
             grid[short] = np.where(np.arange(width) < lengths[short, None], grid[short], _SPACE)
             shows = grid.max(axis=1) > _SPACE
-            yield Rows(number + index[shows], grid[shows])
+            if shows.any():
+                yield Rows(number + index[shows], grid[shows])
 
 
 def _count(flags: Booleans) -> NDArray[np.uint8]:

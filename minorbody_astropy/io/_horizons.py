@@ -56,8 +56,8 @@ def _headers(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
                 yield start, header
             start, in_table, header = number, False, {}
         in_table = in_table or line.lstrip().startswith("$$SOE")
-        if title or target:
-            header["title" if title else "target"] = (title or target)[1].strip()
+        if named := title or target:
+            header["title" if title else "target"] = named[1].strip()
             start = start or number
         elif not in_table:
             header = dict(_ASSIGNMENT.findall(_LEGEND.sub(" ", line))) | header

@@ -87,7 +87,7 @@ def mpc_orb_record(document: Any, problems: Problems) -> dict[str, Any]:
         raise FormatError("CAR must have coefficient_names and values for x, y, z, vx, vy, vz")
     if (plane := member(document, "system_data", "refsys")) != "Ecliptic":
         raise FormatError(f"refsys is {plane!r}, and only 'Ecliptic' is understood")
-    record = {
+    record: dict[str, Any] = {
         "name": _mpc_orb_name(document),
         "epoch": _mpc_orb_epoch(document),
         "state": rotate(ECLIPTIC_TO_ICRF, np.array(values[:6])),

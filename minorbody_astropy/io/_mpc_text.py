@@ -1,6 +1,6 @@
 """The Minor Planet Center's fixed-width orbit files: MPCORB.DAT and its kin, and CometEls.txt."""
 
-import contextlib
+import functools
 import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
@@ -11,7 +11,7 @@ import numpy as np
 from .._errors import InputError
 from .._units import J2000, Booleans, Floats
 from ..orbits._designations import unpack, unpack_date
-from ..orbits._fields import TEXT, Fields
+from ..orbits._fields import Fields
 from ._batches import from_columns
 from ._delimited import MAX_TITLE_LINES
 from ._fixed_width import Rows, row_blocks
@@ -97,18 +97,25 @@ def _numbers(
 
 
 def _epochs(rows: Rows, rejected: dict[int, str]) -> Floats:
-    packed, index = np.unique(rows.text(21, 25), return_inverse=True)
-    days = np.full(len(packed), np.nan)
-    for k, date in enumerate(packed.tolist()):
-        with contextlib.suppress(InputError):
-            days[k] = unpack_date(date) - J2000
+    """A catalogue has a few epochs in long runs of rows, so only the first of a run is read."""
+    dates = rows.text(21, 25)
+    is_first = np.concatenate([[True], dates[1:] != dates[:-1]])
+    days, index = np.array(list(map(_days, dates[is_first].tolist()))), np.cumsum(is_first) - 1
     _reject(rejected, np.isnan(days)[index], "the epoch is not a packed date")
     return tt_to_tdb(days)[index]
 
 
+@functools.lru_cache(maxsize=10_000)
+def _days(packed: str) -> float:
+    try:
+        return unpack_date(packed) - J2000
+    except InputError:
+        return np.nan
+
+
 def _minor_planet_names(rows: Rows) -> Any:
     """The readable designation, or the packed one unpacked where a row stops before it."""
-    names = rows.text(167, 194).astype(TEXT)
+    names = rows.text(167, 194)
     if (unnamed := np.flatnonzero(names == "")).size:
         names[unnamed] = [_unpacked(packed) for packed in rows.text(1, 7)[unnamed].tolist()]
     return names

@@ -8,8 +8,11 @@ import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeAlias
+
+import numpy as np
 
 from .._errors import FileError, FormatError, InputTypeError, LimitError, MissingFileError
 
@@ -21,7 +24,7 @@ MAX_LINES = 20_000_000
 MAX_LINE_BYTES = 100_000
 
 FITS_SIGNATURE = b"SIMPLE  ="
-_BLOCK = 2**22
+_BLOCK = 2**21
 _USUAL_EXPANSION = 20  # gzip shrinks real catalogues by a factor of 4 to 8
 _MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,7 +40,7 @@ _UNSUPPORTED = {
     b"\xfd7zXZ": "compressed with xz: decompress it, or use gzip",
 }
 _TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
-_XML_ENCODING = re.compile(rb"""\A\s*(<\?xml[^>]{0,40}?)\s+encoding\s*=\s*["']([\w.-]{1,40})["']""")
+_XML_ENCODING = re.compile(rb"""\A(\s*<\?xml[^>]{0,40}?)\s+encoding\s*=\s*["']([\w.-]{1,40})["']""")
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,27 +69,32 @@ class Source:
 
     def blocks(self) -> Iterator[tuple[int, bytes]]:
         """Runs of whole lines, a few megabytes each, with the number of their first line."""
-        self.check_lines()
-        start, number = 0, 1
-        while start < len(self.data):
-            stop = self.data.find(b"\n", start + _BLOCK) + 1 or len(self.data)
-            block = self.data[start:stop]
-            yield number, block
-            start, number = stop, number + block.count(b"\n")
+        number = 1
+        for start, stop, count in self._runs:
+            yield number, self.data[start:stop]
+            number += count
 
-    def check_lines(self) -> None:
-        """Enforce the limits of a format that is made of lines, as JSON and XML are not."""
-        data, start = self.data, 0
-        if len(data) > MAX_LINES and data.count(b"\n") > MAX_LINES:
-            raise LimitError(f"{self.label} has over {MAX_LINES:,} lines, the limit: split it")
-        while len(data) - start > MAX_LINE_BYTES:
-            end = data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
-            if end < 0:
-                number = data.count(b"\n", 0, start) + 1
+    @cached_property
+    def _runs(self) -> list[tuple[int, int, int]]:
+        """The start, the stop and the number of lines of each block.
+
+        Finding them enforces the limits of a format that is made of lines, as JSON and XML are not.
+        """
+        runs, codes, start, lines = [], np.frombuffer(self.data, np.uint8), 0, 0
+        while start < len(codes):
+            stop = self.data.find(b"\n", start + _BLOCK) + 1 or len(codes)
+            ends = np.flatnonzero(codes[start:stop][: _BLOCK + MAX_LINE_BYTES + 1] == ord("\n"))
+            too_long = np.diff(ends, prepend=-1, append=stop - start) > MAX_LINE_BYTES + 1
+            if too_long.any():
                 raise LimitError(
-                    f"{self.label}, line {number}: longer than {MAX_LINE_BYTES:,} bytes, the limit"
+                    f"{self.label}, line {lines + too_long.argmax() + 1}: "
+                    f"longer than {MAX_LINE_BYTES:,} bytes, the limit"
                 )
-            start = end + 1
+            runs.append((start, stop, len(ends)))
+            start, lines = stop, lines + len(ends)
+            if lines > MAX_LINES:
+                raise LimitError(f"{self.label} has over {MAX_LINES:,} lines, the limit: split it")
+        return runs
 
 
 def load(source: Readable | Source) -> Source:

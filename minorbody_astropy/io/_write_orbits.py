@@ -3,8 +3,8 @@
 import numpy as np
 from astropy.table import MaskedColumn, QTable
 
-from .._errors import InputError, InputTypeError, unknown_name, warn
-from ..orbits._orbit import Orbit
+from .._errors import InputError, unknown_name, warn
+from ..orbits._orbit import Orbit, as_orbit
 from ._batches import BATCH_ROWS
 from ._ecsv import ecsv_table
 from ._mpcorb_writer import check_mpcorb, mpcorb_rows
@@ -41,14 +41,12 @@ def write_orbits(
     >>> bool((read_orbits("orbits.ecsv").position == orbits.position).all())
     True
     """
-    if not isinstance(orbit, Orbit):
-        raise InputTypeError(f"orbit must be an Orbit, not {type(orbit).__name__}")
+    orbit = as_orbit(orbit).ravel()
     if not orbit.size:
         raise InputError("there are no orbits to write")
     format = format_of(path, ORBIT_SUFFIXES) if format is None else str(format).lower()
     if format not in ORBIT_SUFFIXES.values():
         raise unknown_name("format", format, ORBIT_SUFFIXES.values())
-    orbit = orbit.ravel()
     if format == "mpcorb":
         check_mpcorb(orbit)
         with atomic_write(path, overwrite) as file:
