@@ -5,6 +5,7 @@ is dubious, nothing is downloaded, civil time before 1960 is UT, and TDB is alwa
 """
 
 import contextlib
+import threading
 import warnings
 from collections.abc import Iterator
 from typing import Any, TypeAlias
@@ -27,15 +28,34 @@ _UTC_START_IN_TT = _UTC_START - J2000 + (erfa.TTMTAI + 0.943482) / SECONDS_PER_D
 _CALENDAR = (-31738.5, 1e9)  # the Julian dates that ERFA can turn into UTC: from the year −4799
 
 
+class _Offline:
+    """Astropy's IERS downloads are off from the first thread's entry to the last one's exit."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._settings = threading.Lock(), 0, contextlib.ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._settings.enter_context(iers.conf.set_temp("auto_download", False))
+                self._settings.enter_context(iers.conf.set_temp("auto_max_age", None))
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._settings.close()
+
+
+_OFFLINE = _Offline()
+
+
 @contextlib.contextmanager
 def quiet_erfa() -> Iterator[None]:
     """Let astropy build, format and add UTC times of any year, silently and offline."""
     # Astropy 7 looks for a new leap-second table at its first conversion of UTC.
-    with (
-        iers.conf.set_temp("auto_download", False),
-        iers.conf.set_temp("auto_max_age", None),
-        warnings.catch_warnings(),
-    ):
+    with _OFFLINE, warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*dubious year", erfa.ErfaWarning)
         yield
 
@@ -56,7 +76,7 @@ def as_time(value: Any, name: str = "time") -> Time:
 
 def _parse(value: Any, name: str) -> Time:
     if _mixes_scales(value):
-        jd1, jd2 = np.moveaxis([tdb_jd(as_time(item, name)) for item in value], 1, 0)
+        jd1, jd2 = np.stack([tdb_jd(as_time(item, name)) for item in value], axis=1)
         return _time((jd1, jd2), "tdb")
     try:
         with quiet_erfa():
@@ -132,7 +152,7 @@ def to_days(jd: JulianDate) -> Floats:
 def time_from_days(days: ArrayLike, scale: str = "tdb") -> Time:
     """The `Time` in `scale` ("tdb", "tt" or "utc") of TDB days. NaN becomes a masked time."""
     missing = np.isnan(days)
-    known = np.where(missing, 0.0, days)
+    known = np.where(missing, 0.0, days).astype(float)
     whole = np.round(known)
     jd = (J2000 + whole, known - whole)
     if scale != "tdb":

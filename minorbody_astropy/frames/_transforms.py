@@ -63,7 +63,7 @@ def _obstime(frame: BaseCoordinateFrame) -> Time:
 def _turns(frame: BaseCoordinateFrame) -> list[Turn]:
     chain = next(chain for kind, chain in _CHAINS.items() if isinstance(frame, kind))
     pole = (frame.xp, frame.yp) if isinstance(frame, EarthFixed) else ()
-    return chain(_obstime(frame), *pole)  # type: ignore[operator]
+    return chain(_obstime(frame), *pole)
 
 
 def _change_observer(coord: GCRS, frame: GCRS) -> GCRS:

@@ -176,6 +176,20 @@ def test_partial_data_turn_as_complete_data_do(time, distance, known):
     assert len(components) == len(motion)
 
 
+def test_the_manual_s_recipe_for_an_fk4_star():
+    def star(ra, dec, pm_ra, pm_dec, parallax, speed, **attributes):
+        rates = np.array([pm_ra * np.cos(dec), pm_dec]) * u.rad / u.yr
+        motion = {"pm_ra_cosdec": rates[0], "pm_dec": rates[1]}
+        motion["radial_velocity"] = speed * u.km / u.s
+        return SkyCoord(ra * u.rad, dec * u.rad, u.pc / parallax, **motion, **attributes)
+
+    entry, target = (0.7015, 0.8555, 2.49e-6, -4.0e-7, 0.09, 25.0), TrueOfDate(obstime=TIME)
+    moved = star(*entry, obstime=Time("B1950", scale="tdb")).apply_space_motion(TIME)
+    fk4 = SkyCoord(moved.ra, moved.dec, moved.distance, frame="fk4", obstime=TIME)
+    fk5 = star(*erfa.fk425(*entry), frame="fk5", obstime="J2000").apply_space_motion(TIME)
+    assert fk4.transform_to(target).separation(fk5.transform_to(target)) < 10 * u.mas
+
+
 def test_masks_survive():
     ra = Masked([10, 20] * u.deg, mask=[False, True])
     turned = GCRS(ra, [0, 0] * u.deg, obstime=TIME).transform_to(TrueOfDate(obstime=TIME))

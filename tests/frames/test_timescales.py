@@ -163,6 +163,17 @@ def test_quiet_erfa_restores_astropy_settings():
         Time("2100-01-01")
 
 
+def test_overlapping_uses_restore_astropy_settings():
+    """The order in which two threads may enter and leave."""
+    before, first, second = iers.conf.auto_max_age, quiet_erfa(), quiet_erfa()
+    first.__enter__()
+    second.__enter__()
+    first.__exit__(None, None, None)
+    assert iers.conf.auto_max_age is None
+    second.__exit__(None, None, None)
+    assert iers.conf.auto_max_age == before
+
+
 def test_orientation_agrees_with_astropy_through_the_predictions():
     with quiet_erfa():
         table = iers.IERS_Auto.open()
