@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import InputTypeError, unknown_name
 from .._units import GAUSS_GM, Floats
+from ..dynamics._partials import transform_covariance
 from ..orbits._elements import ECLIPTIC_TO_ICRF
 from ._magnitudes import magnitude, nuclear
 from ._sightlines import Sightlines
@@ -86,7 +87,7 @@ def _uncertainty(rows: Sightlines) -> Values:
     assert rows.covariance is not None
     east, north = np.stack([rows.on_sky(axis) for axis in np.eye(3)], axis=-1)
     axes = np.stack([east, north, rows.offset], axis=1) / rows.delta[:, None, None]
-    covariance = axes @ rows.covariance @ axes.mT
+    covariance = transform_covariance(axes, rows.covariance)
     ee, nn, rr = np.maximum(np.diagonal(covariance, axis1=1, axis2=2).T, 0)
     en = covariance[:, 0, 1]
     mean, spread = (nn + ee) / 2, np.hypot((nn - ee) / 2, en)

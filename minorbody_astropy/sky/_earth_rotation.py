@@ -6,7 +6,7 @@ from astropy.time import Time
 
 from .._units import J2000, Floats
 from ..frames._grid import on_grid
-from ..frames._orientation import time_orientation
+from ..frames._orientation import pole, ut1_days
 
 _SPIN = 2 * np.pi * 1.00273781191135448  # rad/day: the rate of the Earth rotation angle
 _GRID = 2.0  # days; a cubic on this grid follows the fortnightly nutation to 3 mas
@@ -14,9 +14,8 @@ _GRID = 2.0  # days; a cubic on this grid follows the fortnightly nutation to 3 
 
 def earth_attitude(time: Time) -> tuple[Floats, Floats]:
     """The matrices from ICRF to ITRS axes, and the Earth's angular velocity in ICRF axes."""
-    ut1, xp, yp = time_orientation(time)
-    # UT1 stands in for TT: the pole moves by 0.1 mas in the minute between them.
+    ut1 = ut1_days(time)  # stands in for TT too: either pole moves by under 0.1 mas in a minute
     x, y, s = on_grid(lambda days: erfa.xys00b(J2000, days), ut1, _GRID)
     intermediate = erfa.c2ixys(x, y, s)
-    matrix = erfa.c2tcio(intermediate, erfa.era00(J2000, ut1), erfa.pom00(xp, yp, 0.0))
+    matrix = erfa.c2tcio(intermediate, erfa.era00(J2000, ut1), erfa.pom00(*pole(ut1), 0.0))
     return matrix, _SPIN * intermediate[..., 2, :]

@@ -12,7 +12,7 @@ from .._units import Floats
 from ..dynamics._failures import warn_failures
 from ..dynamics._limits import check_rows
 from ..dynamics._model import Model, resolve_model
-from ..dynamics._partials import sample_with_partials
+from ..dynamics._partials import sample_with_partials, transform_covariance
 from ..dynamics._sampling import Samples, sample
 from ..dynamics._tasks import Run
 from ..frames._timescales import as_time
@@ -116,5 +116,5 @@ def _sample_with_covariance(
     samples, jacobian = sample_with_partials(
         orbit._states(), view.days, model, run, terms=terms, observer=view.position
     )
-    position = jacobian[..., :3, :]
-    return samples, position @ matrix.reshape(orbit.size, 1, *matrix.shape[-2:]) @ position.mT
+    matrix = matrix.reshape(orbit.size, 1, *matrix.shape[-2:])
+    return samples, transform_covariance(jacobian[..., :3, :], matrix)

@@ -32,6 +32,8 @@ def observatory_code(text: str) -> str:
         raise UnknownNameError(f"{text!r} names several observatories: use {' or '.join(named)}")
     # A part of a name is only ever a suggestion: it may match another site as the list grows.
     near = difflib.get_close_matches(text.casefold(), MAJOR_BODIES, cutoff=0.8)
+    if text.casefold() in near:
+        raise UnknownNameError(f"{text!r} is not an observatory: a list cannot hold a planet")
     near += [observatory_label(code) for code in _near_matches(text)]
     hint = f"did you mean {first_few(near)}?" if near else 'give an MPC code, such as "568"'
     raise UnknownNameError(f"unknown observatory {text!r}; {hint}")

@@ -102,7 +102,7 @@ def _codes(observer: Any) -> np.ndarray:
     if isinstance(observer, Integral) and not isinstance(observer, bool):
         observer = f"{int(observer):03d}"
     codes = np.asarray(observer, dtype=object)
-    if not all(isinstance(code, str | bytes) for code in codes.flat):
+    if np.ma.is_masked(observer) or not all(isinstance(code, str | bytes) for code in codes.flat):
         raise InputTypeError(
             "observer must be an MPC code or name, a planet or the Moon, an EarthLocation, or a "
             f"spacecraft's positions as a SkyCoord in GCRS, HCRS or ICRS; got {observer!r:.60}"

@@ -24,8 +24,10 @@ class Sightlines:
     covariance: Floats | None  # (k, 3, 3) of the position
 
     def each(self, per_time: Floats) -> Floats:
-        """One of the viewpoint's arrays, row by row, stored as `_vectors` likes them."""
-        return per_time.T.take(self.instant, axis=-1).T
+        """One of the viewpoint's arrays, row by row, in the same memory order."""
+        if per_time.flags.f_contiguous:
+            return per_time.T.take(self.instant, axis=-1).T
+        return per_time[self.instant]
 
     @cached_property
     def offset(self) -> Floats:

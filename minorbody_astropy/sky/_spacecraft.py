@@ -5,6 +5,7 @@ from typing import Any
 import astropy.units as u
 import erfa
 import numpy as np
+from astropy.time import Time
 
 from .._errors import InputError
 from .._units import AU_PER_DAY, Floats, strip
@@ -31,12 +32,19 @@ def spacecraft_state(coordinates: Any, days: Floats) -> tuple[str | None, Floats
             f"(HCRS) or barycentric (ICRS); these are in {type(frame).__name__}"
         )
     state = _cartesian(frame)
-    obstime = getattr(coordinates, "obstime", None)
-    if obstime is not None and obstime.size > 1:
+    if (obstime := _given_obstime(coordinates, frame)) is not None:
         nodes = tdb_days(obstime)
-        if nodes.shape != days.shape or np.any(abs(nodes - days) > _SAME_TIME):
+        paired = nodes.size == 1 or nodes.shape == days.shape
+        if not (paired and np.all(abs(nodes - days) <= _SAME_TIME)):
             state = _interpolate(nodes, state, days)
     return _ORIGINS[frame.name], state
+
+
+def _given_obstime(coordinates: Any, frame: Any) -> Time | None:
+    """The time of the positions, unless it is only astropy's default of J2000."""
+    if frame.is_frame_attr_default("obstime"):
+        return None
+    return getattr(coordinates, "obstime", None)
 
 
 def _cartesian(frame: Any) -> Floats:
@@ -57,7 +65,10 @@ def _interpolate(nodes: Floats, state: Floats, days: Floats) -> Floats:
     nodes, first = np.unique(np.broadcast_to(nodes, state.shape[:-1]), return_index=True)
     position, velocity = np.hsplit(state.reshape(-1, 6)[first], 2)
     if len(nodes) < 3:
-        raise InputError("give a spacecraft's position at each time, or at three or more others")
+        raise InputError(
+            "a spacecraft's obstime must be the times of observation, or else three or more "
+            "times to interpolate between"
+        )
     _check_coverage(nodes, position, days)
     if np.isfinite(velocity).all():
         path = CubicHermiteSpline(nodes, position, velocity)

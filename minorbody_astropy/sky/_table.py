@@ -1,14 +1,11 @@
 """From propagated states to the table that the user gets."""
 
-import functools
 from collections.abc import Sequence
 
-import astropy.units as u
 import numpy as np
 from astropy.table import QTable
-from astropy.utils.masked import Masked
 
-from .._units import Floats, Integers
+from .._units import Floats, Integers, dress
 from ..dynamics._sampling import Samples
 from ..orbits._orbit import Orbit
 from ..orbits._states import Photometry
@@ -56,21 +53,7 @@ def ephemeris_table(
                     values[name][chunk] = value
 
     table = {"name": np.ravel(orbit.name)[owner], "time": view.time[instant]}
-    table |= {name: _column(values[name], *columns[name]) for name in columns}
+    for name, (unit, description) in columns.items():
+        table[name] = dress(values.pop(name), unit)
+        table[name].info.description = description
     return QTable(table, copy=False, meta={"observer": view.label})
-
-
-def _column(values: Floats, unit: u.UnitBase, description: str) -> u.Quantity:
-    """`values` put into `unit` in place, and masked if any is missing."""
-    values /= _size(unit)
-    column = values << unit
-    if (missing := ~np.isfinite(values)).any():
-        column = Masked(column, mask=missing)
-    column.info.description = description
-    return column
-
-
-@functools.cache
-def _size(unit: u.UnitBase) -> float:
-    """`unit` in terms of au, days and radians."""
-    return unit.decompose((u.au, u.day, u.rad, u.mag)).scale
