@@ -5,8 +5,8 @@ its values at the eight Radau nodes (see `integrators._radau`). A sweep visits t
 it integrates the polynomial up to a node, evaluates the force there, and corrects that node's gₖ,
 which at once improves the prediction for the nodes after it.
 
-A step starts from a constant acceleration, not from the previous step's polynomial. That costs one
-cheap sweep, and lets an orbit change its step and its tile as often as it likes.
+A step starts from a constant acceleration, not from the previous step's polynomial. That costs two
+cheap sweeps, and lets an orbit change its step and its tile as often as it likes.
 """
 
 from typing import Any, TypeAlias
@@ -44,7 +44,7 @@ _DEGREE = np.arange(NODES)
 _ONCE_POWERS = _RULE.power / (_DEGREE + 1)
 _TWICE_POWERS = _ONCE_POWERS / (_DEGREE + 2)
 
-_SOLAR_SWEEPS = 2
+_PREDICTING_SWEEPS = 2
 _MOST_PASSES = 8
 
 #: The vectors that an orbit carries from one step to the next.
@@ -78,11 +78,11 @@ def take_step(system: System, tiles: Any, h: float) -> None:
     for i in range(len(tiles)):
         _begin(tiles[i])
     if h != 0:
-        _solar_sweep(system, tiles, h)
+        for _ in range(_PREDICTING_SWEEPS):
+            _solar_sweep(system, tiles, h)
         for _ in range(_MOST_PASSES):
             _full_sweep(system, tiles, h)
-            for _ in range(_SOLAR_SWEEPS):
-                _solar_sweep(system, tiles, h)
+            _solar_sweep(system, tiles, h)
             if _all_settled(tiles):
                 break
     for i in range(len(tiles)):

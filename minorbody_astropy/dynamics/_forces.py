@@ -32,6 +32,7 @@ from ..planets._table import EARTH, FIRST_ASTEROID, PLUTO, SUN
 from ._system import EIH, SOLAR_RELATIVITY, System
 
 _INVERSE_C2 = LIGHT_SPEED**-2
+_ZONAL_REACH = 1.0  # au; from there on the Earth's J2 moves a body by under a centimetre a decade
 _SUN_POLE_RA, _SUN_POLE_DEC = math.radians(286.13), math.radians(63.87)
 _SUN_POLE = (
     math.cos(_SUN_POLE_DEC) * math.cos(_SUN_POLE_RA),
@@ -77,10 +78,12 @@ def perturbation(
         total += _schwarzschild(system.gm[SUN], r, v)
     elif system.relativity == EIH:
         total += _einstein_infeld_hoffmann(system, at, position, velocity, load(traits.itself))
-    j2, j3, j4 = system.earth_zonals[0], system.earth_zonals[1], system.earth_zonals[2]
-    if j2 != 0:
-        geocentric = position - spread(system.position[EARTH], at)
-        total += _zonals(system.gm[EARTH], j2, j3, j4, spread(system.earth_pole, at), geocentric)
+    geocentric = position - spread(system.position[EARTH], at)
+    nearby = dot(geocentric, geocentric) < _ZONAL_REACH**2
+    if system.earth_zonals[0] != 0 and any_lane(nearby):
+        j2, j3, j4 = system.earth_zonals[0], system.earth_zonals[1], system.earth_zonals[2]
+        bulge = _zonals(system.gm[EARTH], j2, j3, j4, spread(system.earth_pole, at), geocentric)
+        total = where(nearby, total + bulge, total)
     if system.sun_zonal != 0:
         total += _zonals(system.gm[SUN], system.sun_zonal, 0.0, 0.0, splat_vector(*_SUN_POLE), r)
     pushed = load(traits.pushed) > 0.0

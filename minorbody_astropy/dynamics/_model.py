@@ -32,7 +32,7 @@ class Model:
         Whether an orbit's own non-gravitational terms act.
     tolerance : float
         Sets the step length, which goes as its seventh root. From 1e-15 to 1e-5; the default
-        keeps the integration error below a metre or so in a decade, short of close encounters.
+        keeps the integration error to metres in a decade, unless a flyby magnifies it.
 
     Examples
     --------
@@ -50,7 +50,7 @@ class Model:
     earth_degree: int = 2
     sun_j2: bool = False
     nongrav: bool = True
-    tolerance: float = 1e-8
+    tolerance: float = 1e-7
 
     def __post_init__(self) -> None:
         if self.relativity not in ("none", "sun", "eih"):

@@ -21,14 +21,19 @@ from ..planets._table import SUN
 from ._everhart import END, PERTURBATION, POSITION, VELOCITY, Tile
 from ._system import System
 
-# However slow an orbit is, a step must resolve the pull of Mercury and the Moon as they circle.
-_LONGEST_TIME_SCALE = 200.0  # days
+# However slow an orbit is, its steps must follow the harmonics of Mercury's 88-day pull, which fade
+# with distance. In the main belt it is this that sets the step, at 32 days.
+_MERCURY_TIME_SCALE = 75.0  # days at 1 au, growing as √r up to
+_FAR = 9.0  # au
 LONGEST_STEP = 128.0  # days, at the loosest tolerance
 
 # A step cannot pass a body at less than its final distance over this. See `_encounter_step`.
 _NEARNESS = 10.0
 
 _NEGLIGIBLE_IMPULSE = 1e-3  # au/day, times the square of the tolerance
+# Pulls evaluated δx from where they belong cost an impulse of tide · δx · h at the very worst, and
+# far less in practice, as the last nodes move most and count least.
+_STALE_ALLOWANCE = 300.0
 _ROUNDING = 4e-16
 
 
@@ -45,7 +50,8 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
     time_scale = _orbital_time_scale(
         system.gm[SUN], r, velocity - spread(system.velocity[SUN], END)
     )
-    step = system.step_factor * smaller(time_scale, _LONGEST_TIME_SCALE)
+    root_r = rough_inverse_sqrt(rough_inverse_sqrt(smaller(r2, _FAR**2)))
+    step = system.step_factor * smaller(time_scale, _MERCURY_TIME_SCALE * root_r)
     near = is_near(system, SUN, r2)
     small = load(tile.end[PERTURBATION])
     tide = sqrt(dot(small, small) / r2)  # a floor for the gradient of the perturbations
@@ -58,7 +64,7 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
         step = smaller(step, _encounter_step(d2, dot(d, w), dot(w, w), gm_d, negligible, closeness))
         tide += gm_d * closeness * closeness
         near = near | is_near(system, body, d2)
-    leeway = negligible * 100.0 / (tide * step)
+    leeway = _STALE_ALLOWANCE * negligible / (tide * step)
     store(tile.leeway, larger(leeway * leeway, _ROUNDING**2 * r2))
     return power_of_two_below(step), near
 
