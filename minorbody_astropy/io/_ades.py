@@ -150,17 +150,20 @@ def _occulted_place(fields: Fields) -> tuple[float, float]:
 
 
 def _precision(fields: Fields, dec: float) -> dict[str, float]:
-    """The last digits of the 80-column record from which this one was converted."""
+    """The last digits that were measured, which a record converted from 80 columns states."""
     scales = (
         ("precision_ra", "precRA", 15 * math.cos(math.radians(dec))),  # from seconds of time
         ("precision_dec", "precDec", 1),
         ("precision_time", "precTime", SECONDS_PER_DAY / 1e6),  # from millionths of a day
     )
-    return {
+    digits = {
         column: scale * _number(fields, name)
         for column, name, scale in scales
         if name.lower() in fields
     }
+    if _text(fields, "obsTime").count(":") == 1:  # spreadsheets tend to drop the seconds
+        digits["precision_time"] = 60.0
+    return digits
 
 
 def _observer_place(fields: Fields) -> dict[str, Any]:

@@ -17,8 +17,12 @@ from ._text import Source
 _WIDTH = 80
 _DESIGNATION, _NOTE, _DATE, _STATION = slice(0, 12), 14, slice(15, 32), slice(77, 80)
 
-_RECORD = re.compile(r"\d{4} \d\d [ \d]\d[.,]\d")
+_ANY_DATE = re.compile(r"\d{4} \d\d [ \d]\d[.,]\d")
+_RECORD = re.compile(
+    r"\d{4} [ \d]\d [ \d]\d[. ][\d ]{8} [\d. ]{9}[+-]|[RQ]\d{4} \d\d \d\d\.\d{5}[\d ]"
+)
 _DATE_FIELD = re.compile(r"(\d{4}) ([ \d]\d) ([ \d]\d)(?:\.(\d*))? *")
+_FRAGMENT = re.compile(r"(?:\w\d\d[A-Y]\w\d)?([a-z]{1,2})")
 _NOT_DATA = re.compile(r"(COD|CON|OBS|MEA|TEL|NET|ACK|AC2|COM|NUM|BND)\b|#|</|-+ *end *-+$", re.I)
 
 # Note 2, in column 15. T is a transit circle unless a second line makes it a spacecraft.
@@ -56,7 +60,7 @@ _CATALOGS = dict(
 
 
 def recognises(source: Source) -> bool:
-    """Whether the content has dates written as these records write them."""
+    """Whether the content has a date and a place, or a radar date, spaced as in these records."""
     return bool(_RECORD.search(source.head))
 
 
@@ -97,7 +101,7 @@ def _data_lines(source: Source) -> Iterator[tuple[int, str]]:
 
 def _is_title(line: str) -> bool:
     """A damaged first record is no title: it still has its date, or most of its digits."""
-    return not _RECORD.search(line) and sum(map(str.isdigit, line)) < 25
+    return not _ANY_DATE.search(line) and sum(map(str.isdigit, line)) < 25
 
 
 def _aligned(line: str) -> str:
@@ -148,17 +152,15 @@ def _observation(line: str, second: str) -> Observation:
 def _names(field: str) -> tuple[str, str, str]:
     """The number, the provisional designation and the temporary one, from columns 1 to 12."""
     head, tail = field[:5], field[5:].strip()
-    comet_type = head[4].strip() if head[4] in "ACDIPSX" else ""
+    prefix = head[4] if head[4] in "ACDIPSX" else ""  # of a comet or a natural satellite
     number = unpacked(head)
-    if not number and head.strip() != comet_type:  # written without regard to the columns
-        number, comet_type, tail = (
-            unpacked(field) if field.strip().isdigit() else "",
-            "",
-            field.strip(),
-        )
-    provisional = unpacked_provisional(comet_type + tail) or unpacked_provisional(tail)
-    if number and comet_type and (fragment := re.search(r"(?:^|\d)([a-z]{1,2})$", tail)):
-        number += f"-{fragment[1].upper()}" if provisional or tail == fragment[1] else ""
+    if not number and head.strip() != prefix:  # written without regard to the columns
+        prefix, tail = "", field.strip()
+        if tail.isdigit():
+            return tail.lstrip("0"), "", ""
+    provisional = unpacked_provisional(prefix + tail) or unpacked_provisional(tail)
+    if number and prefix and (fragment := _FRAGMENT.fullmatch(tail)):
+        number += f"-{fragment[1].upper()}"
     return number, provisional, "" if provisional else tail
 
 
