@@ -82,7 +82,7 @@ def concatenate(batches: Iterable[Fields]) -> Fields:
         none = np.array(list(NO_TERMS.values()))
         parts = [p._replace(nongrav=none) if p.nongrav is None else p for p in parts]
     if fitted := [part.covariance.terms for part in parts if part.covariance]:
-        terms = tuple(dict.fromkeys(term for some in fitted for term in some))
+        terms = tuple(term for term in NO_TERMS if any(term in some for some in fitted))
         parts = [part._replace(covariance=_widened(part.covariance, terms)) for part in parts]
     arrays = [_arrays(part.broadcast()) for part in parts]
     joined = (_join(column) for column in zip(*arrays, strict=True))

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from ._problems import Problems
@@ -12,6 +12,7 @@ from ._text import Source
 MAX_TITLE_LINES = 200
 
 _DELIMITERS = ",;\t| "
+_RULE = re.compile(r"[-=+:| ]+")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _DECIMAL_POINT = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
@@ -41,14 +42,18 @@ def read_rows(
 ) -> Iterator[tuple[int, list[str]]]:
     """The rows below a header, as line numbers and trimmed cells, one for each column.
 
-    Decimal commas become points. Empty rows, comments and repeats of the header are passed over.
+    Decimal commas become points. Empty rows, rules, comments and a repeated header are passed over.
     """
     width = len(header.names)
-    for number, line in source.lines():
-        if number <= header.number or line.startswith("#"):
-            continue
-        cells = _without_padding(_split(line, header.delimiter), width)
-        if not any(cells) or cells == header.names:
+    rows = _cells_below(source, header)
+    first = list(islice(rows, 20))
+    # Empty cells at the end are padding only if all rows have them. On one row they may be the
+    # sign of a stray delimiter, which has shifted its values.
+    padded = min((len(cells) for _, _, cells in first if len(cells) >= width), default=width)
+    for number, line, cells in chain(first, rows):
+        if len(cells) == padded:
+            cells = _without_padding(cells, width)
+        if cells == header.names:
             continue
         if header.delimiter == "\t":  # empty cells at the end went with the trailing white space
             cells += [""] * (width - len(cells))
@@ -63,6 +68,13 @@ def read_rows(
 def guarded(text: str) -> str:
     """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
     return "'" + text if _FORMULA.match(text) else text
+
+
+def _cells_below(source: Source, header: Header) -> Iterator[tuple[int, str, list[str]]]:
+    for number, line in source.lines():
+        is_data = number > header.number and not line.startswith("#") and not _RULE.fullmatch(line)
+        if is_data and any(cells := _split(line, header.delimiter)):
+            yield number, line, cells
 
 
 def _unguarded(cell: str) -> str:

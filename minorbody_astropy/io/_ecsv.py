@@ -6,7 +6,7 @@ from itertools import islice
 
 import astropy.units as u
 import numpy as np
-from astropy.table import QTable, Table
+from astropy.table import Table
 from astropy.time import Time
 
 from .._errors import FormatError
@@ -14,7 +14,6 @@ from .._units import Floats, strip
 from ..frames._timescales import tdb_days
 from ..orbits._elements import mean_motion
 from ..orbits._fields import Fields
-from ..orbits._orbit import Orbit
 from ._batches import BATCH_ROWS, from_table
 from ._problems import Problems
 from ._tables import parse_table
@@ -33,13 +32,6 @@ _MAX_UNPARSED_ROWS = 50  # finding each one takes a dozen readings of the header
 def is_ecsv(source: Source) -> bool:
     """Whether the text declares itself as ECSV."""
     return bool(re.search(r"^# *%ECSV", source.head, re.MULTILINE))
-
-
-def ecsv_table(orbit: Orbit) -> QTable:
-    """The table that stands in a file of the current version."""
-    table = orbit.to_table()
-    table.meta["format_version"] = FORMAT_VERSION
-    return table
 
 
 def read_ecsv(source: Source, problems: Problems) -> Iterator[Fields]:

@@ -29,14 +29,16 @@ def comet_columns(printed: Mapping[str, Floats], rejected: dict[int, str]) -> di
     return columns | {"M1": printed["g"], "K1": 2.5 * printed["k"]}
 
 
-@np.errstate(all="ignore")
 def _calendar_days(year: Floats, month: Floats, day: Floats) -> Floats:
-    """Days from J2000.0, by the Julian calendar until the reform. NaN if there is no such date.
+    """Days from J2000.0; NaN if there is no such date. Old catalogues have a day 0."""
+    days = _from_calendar(year, month, day)
+    in_month = (day >= 0) & (days < _from_calendar(year, month + 1, np.ones_like(day)))
+    return np.where(in_month & (year % 1 == 0) & np.isin(month, range(1, 13)), days, np.nan)
 
-    Meeus, Astronomical Algorithms, chapter 7. Old catalogues have a day 0, the eve of the 1st.
-    """
+
+def _from_calendar(year: Floats, month: Floats, day: Floats) -> Floats:
+    """By the Julian calendar until the reform (Meeus, Astronomical Algorithms, chapter 7)."""
     y, m = np.where(month > 2, year, year - 1), np.where(month > 2, month, month + 12)
     eve = np.floor(365.25 * (y + 4716)) + np.floor(30.6001 * (m + 1)) - 1524.5
     eve += np.where(eve + day >= _GREGORIAN_REFORM + 10, 2 - y // 100 + y // 400, 0)
-    valid = (year % 1 == 0) & np.isin(month, range(1, 13)) & (day >= 0) & (day < 32)
-    return np.where(valid, eve - J2000 + day, np.nan)
+    return eve - J2000 + day

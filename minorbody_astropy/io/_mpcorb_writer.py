@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from typing import IO
 
 import numpy as np
 
@@ -17,7 +18,14 @@ _LARGEST_E = 1 - 5e-8  # any more is printed as 1
 _READABLE_WIDTH = 28
 
 
-def check_mpcorb(orbit: Orbit) -> None:
+def write_mpcorb(orbit: Orbit, file: IO[bytes]) -> int:
+    """Write a 1-D orbit, and return the number of rows."""
+    _check(orbit)
+    file.write("".join(_rows(orbit)).encode())
+    return len(orbit)
+
+
+def _check(orbit: Orbit) -> None:
     """Raise if the format cannot hold every one of these orbits."""
     faults = {
         "the orbit is not an ellipse, or is lost": ~(orbit.e < _LARGEST_E),
@@ -31,7 +39,7 @@ def check_mpcorb(orbit: Orbit) -> None:
             raise InputError(f"cannot write {names} as MPCORB: {cause}. ECSV holds any orbit")
 
 
-def mpcorb_rows(orbit: Orbit) -> Iterator[str]:
+def _rows(orbit: Orbit) -> Iterator[str]:
     """Lines of 202 columns, blank where the MPC describes the observations and the fit."""
     _, e, inc, node, argp, _, a, M = orbit._elements
     numbers = np.column_stack(
@@ -69,6 +77,7 @@ def _designations(name: str) -> tuple[str, str]:
         packed = pack(first)
     if first.isdigit():
         name = f"{f'({first})':>8} {others[0] if others else ''}"
-    elif len(name) <= _READABLE_WIDTH - 9:
-        name = " " * 9 + name
+    else:
+        name = name if others else first  # JPL puts a lone designation in brackets
+        name = name.rjust(min(len(name) + 9, _READABLE_WIDTH))
     return packed[:7], name[:_READABLE_WIDTH]

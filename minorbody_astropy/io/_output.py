@@ -97,7 +97,8 @@ def write_table(
     with atomic_write(path, overwrite) as file:
         if format in ("ecsv", "csv"):
             return _write_text(chunks, file, format)
-        whole = vstack([_plain(chunk, format) for chunk in chunks], metadata_conflicts="silent")
+        parts = [_plain(chunk, format) for chunk in chunks]
+        whole = vstack(list(filter(len, parts)) or parts[0], metadata_conflicts="silent")
         content = io.BytesIO()
         (_for_fits(whole) if format == "fits" else whole).write(content, format=format)
         file.write(content.getbuffer())

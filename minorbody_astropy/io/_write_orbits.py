@@ -1,13 +1,18 @@
-"""`write_orbits`."""
+"""Write orbits in the format that a name or a suffix asks for."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 from astropy.table import MaskedColumn, QTable
 
 from .._errors import InputError, unknown_name, warn
+from .._units import Floats
 from ..orbits._orbit import Orbit, as_orbit
+from ..orbits._to_table import _PHOTOMETRY_UNITS as PHOTOMETRY_UNITS
 from ._batches import BATCH_ROWS
-from ._ecsv import ecsv_table
-from ._mpcorb_writer import check_mpcorb, mpcorb_rows
+from ._ecsv import FORMAT_VERSION
+from ._mpcorb_writer import write_mpcorb
 from ._output import TABLE_SUFFIXES, PathLike, atomic_write, format_of, write_table
 
 ORBIT_SUFFIXES = TABLE_SUFFIXES | {".dat": "mpcorb", ".txt": "mpcorb"}
@@ -44,24 +49,57 @@ def write_orbits(
     orbit = as_orbit(orbit).ravel()
     if not orbit.size:
         raise InputError("there are no orbits to write")
+    batches = (orbit[start : start + BATCH_ROWS] for start in range(0, len(orbit), BATCH_ROWS))
+    write_batches(batches, orbit, path, format, overwrite=overwrite)
+
+
+def write_batches(
+    batches: Iterable[Orbit],
+    source: Orbit,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    overwrite: bool = False,
+) -> int:
+    """Write 1-D batches that were sliced or propagated from `source`, and return their size."""
     format = format_of(path, ORBIT_SUFFIXES) if format is None else str(format).lower()
     if format not in ORBIT_SUFFIXES.values():
         raise unknown_name("format", format, ORBIT_SUFFIXES.values())
     if format == "mpcorb":
-        check_mpcorb(orbit)
         with atomic_write(path, overwrite) as file:
-            for start in range(0, len(orbit), BATCH_ROWS):
-                file.write("".join(mpcorb_rows(orbit[start : start + BATCH_ROWS])).encode())
+            count = sum(write_mpcorb(batch, file) for batch in batches)
     else:
-        table = ecsv_table(orbit) if format == "ecsv" else _simple_table(orbit, format)
-        write_table(table, path, overwrite, format)
-    if lost := _left_out(orbit, format):
+        tables = (_for_format(table, format) for table in _tables(iter(batches), source))
+        count = write_table(tables, path, overwrite, format)
+    if lost := _left_out(source, format):
         warn(f"{path} is written without {' or '.join(lost)}: ECSV keeps everything")
+    return count
 
 
-def _simple_table(orbit: Orbit, format: str) -> QTable:
-    """The table for a format that has no type for a time. The heading then gives the scale."""
-    table = orbit.to_table()
+def _tables(batches: Iterator[Orbit], source: Orbit) -> Iterator[QTable]:
+    """The batches' tables, all with every column that any of them may need."""
+    first = list(islice(batches, 2))
+    if len(first) < 2:
+        yield from (batch.to_table() for batch in first)
+        return
+    optional = [name for name, values in source._photometry._asdict().items() if _has_any(values)]
+    names: list[str] = []
+    for batch in chain(first, batches):
+        table = batch.to_table()
+        for name in optional:
+            if name not in table.colnames:
+                unit = PHOTOMETRY_UNITS.get(name)
+                table[name] = MaskedColumn(np.zeros(len(table)), mask=True, unit=unit)
+        table["status"] = batch.status
+        names = names or table.colnames
+        yield table[names]
+
+
+def _for_format(table: QTable, format: str) -> QTable:
+    """Only ECSV has a type for a time. Elsewhere it is a number, with its scale in the heading."""
+    if format == "ecsv":
+        table.meta["format_version"] = FORMAT_VERSION
+        return table
     for name in ("epoch", "Tp"):
         time = table[name]
         table[name] = MaskedColumn(time.unmasked.mjd, mask=time.mask)
@@ -73,8 +111,12 @@ def _simple_table(orbit: Orbit, format: str) -> QTable:
 
 def _left_out(orbit: Orbit, format: str) -> list[str]:
     lost = {
-        "the covariance": format in ("csv", "mpcorb") and orbit.covariance is not None,
+        "the covariance": format in ("csv", "mpcorb") and _has_any(orbit.covariance),
         "the non-gravitational terms": format == "mpcorb" and orbit.nongrav is not None,
-        "the comet magnitudes": format == "mpcorb" and not np.isnan(orbit._photometry.M1).all(),
+        "the comet magnitudes": format == "mpcorb" and _has_any(orbit._photometry.M1),
     }
     return [what for what, is_lost in lost.items() if is_lost]
+
+
+def _has_any(values: Floats | None) -> bool:
+    return values is not None and not np.isnan(values).all()
