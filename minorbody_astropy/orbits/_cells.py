@@ -105,7 +105,8 @@ class Cells:
             return np.where(numbers > _LARGEST_JD, np.nan, days)
         # Only the epoch is checked: a perihelion may be thousands of years away.
         if field == "epoch" and "mjd" in words:
-            self.reject(field, np.flatnonzero(numbers >= _LARGEST_MJD), "is too large for an MJD")
+            like_jd = np.abs(numbers - J2000) < _LARGEST_MJD
+            self.reject(field, np.flatnonzero(like_jd), "is too large for an MJD")
         elif field == "epoch":
             self.reject(field, np.flatnonzero(is_mjd), "is too small for a JD")
         return numbers - (_J2000_MJD if "mjd" in words else J2000)

@@ -48,7 +48,7 @@ def as_html(orbit: "Orbit") -> str:
 
 def _content(orbit: "Orbit") -> tuple[str, list[list[str]]]:
     if orbit.isscalar:
-        return f"Orbit {_printable(orbit.name)}".strip() + f": {_CONVENTION}", _details(orbit)
+        return f"Orbit {printable(orbit.name)}".strip() + f": {_CONVENTION}", _details(orbit)
     return f"Orbit of shape {orbit.shape}: {_CONVENTION}; au, deg, TDB", _summary(orbit)
 
 
@@ -94,7 +94,7 @@ def _summary(orbit: "Orbit") -> list[list[str]]:
     flat = np.r_[:_EDGE_ROWS, -_EDGE_ROWS:0] % orbit.size if cut else np.arange(orbit.size)
     shown = orbit[np.unravel_index(flat, orbit.shape)]
     columns = {
-        "name": [_printable(name) for name in shown.name.tolist()],
+        "name": [printable(name) for name in shown.name.tolist()],
         "epoch": [_date(days + _HALF_MINUTE)[:16] for days in shown._fields.epoch],
     }
     for name, unit in _UNITS.items():
@@ -120,6 +120,6 @@ def _date(days: Floats) -> str:
     return time_from_days(days).iso if -365_000 < days < 2_900_000 else f"JD {J2000 + days:.3f}"
 
 
-def _printable(name: str) -> str:
+def printable(name: str) -> str:
     """A name comes from a file, and must not send control codes to the terminal."""
     return name if name.isprintable() else repr(name)[1:-1]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._units import GAUSS_GM, Floats
+from .._units import GAUSS_GM, Booleans, Floats
 from ._covariance import Covariance
 from ._fields import Fields, as_text
 from ._lookup import is_comet
@@ -66,12 +66,20 @@ def _motion(columns: Mapping[str, Any], gm: float) -> tuple[Floats, Floats, Faul
 
     epoch, implied, faults = state_from_elements(columns, gm)
     has_vectors = ~np.isnan(state).all(axis=-1)
-    error, size = (np.linalg.norm(x.reshape(-1, 2, 3), axis=-1) for x in (implied - state, state))
+    differ = _differ(state, implied, gm)
     state = np.where(has_vectors[:, None], state, implied)
     faults = {cause: rows & ~has_vectors for cause, rows in faults.items()}
     faults |= {cause: rows | faults[cause] for cause, rows in state_faults(epoch, state).items()}
-    differ = (error > _AGREEMENT * size).any(axis=-1)
     return epoch, state, faults | {"the elements and the vectors differ: remove one set": differ}
+
+
+def _differ(state: Floats, implied: Floats, gm: float) -> Booleans:
+    """Whether vectors and elements disagree by more than the elements can resolve."""
+    error, size = (np.linalg.norm(x.reshape(-1, 2, 3), axis=-1) for x in (implied - state, state))
+    momentum = np.cross(state[:, :3], state[:, 3:])
+    narrowness = size[:, 0] * gm / np.vecdot(momentum, momentum)  # r/p: e cannot resolve a fall
+    tolerance = _AGREEMENT + 1e-13 * narrowness**1.5
+    return (error > tolerance[:, None] * size).any(axis=-1) & (tolerance < 0.01)
 
 
 def _nongrav(columns: Mapping[str, Any], names: Any) -> Floats | None:

@@ -216,6 +216,15 @@ def test_round_trip_through_ecsv_is_exact(varied, key):
     assert second._covariance.terms == ("A1",)
 
 
+def test_any_state_survives_a_table_even_a_fall():
+    rng = np.random.default_rng(4)
+    position, sideways = rng.normal(size=(2, 20_000, 3)) * 10 ** rng.uniform(-2, 3, (20_000, 1))
+    radial, across = 10 ** rng.uniform([[[-9]], [[-22]]], -1, (2, 20_000, 1))
+    velocity = (position * radial * rng.choice([-1, 0, 1], radial.shape) + sideways * across) / 10
+    first = Orbit.from_vectors(position * u.au, velocity * u.au / u.day, EPOCH + np.pi * u.day)
+    assert_array_equal(state(Orbit.from_table(first.to_table())), state(first))
+
+
 def test_an_empty_orbit_and_a_given_mean_motion_survive(varied):
     assert Orbit.from_table(varied[:0].to_table()).shape == (0,)
     first = orbit(n=0.25 * u.deg / u.day, e=0.95)
