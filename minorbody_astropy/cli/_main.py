@@ -1,0 +1,86 @@
+"""Running one command, and turning whatever goes wrong into a line and an exit status."""
+
+import gc
+import io
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+
+from .._errors import MinorBodyError
+
+_MOST_WARNINGS = 10
+_FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141  # the last two as a shell reports the signals
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the ``minorbody`` command, and return its exit status.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The words after ``minorbody``. By default, those of the process.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has ± or é
+    try:
+        parse = _load(own_process=argv is None)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                args = parse(sys.argv[1:] if argv is None else argv)
+                args.run(args)
+                sys.stdout.flush()
+            finally:
+                _report_warnings(caught)
+    except SystemExit as stop:  # argparse has printed the help, or a mistake of usage
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits, and would complain then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except Exception as error:
+        if os.environ.get("MINORBODY_DEBUG"):
+            raise
+        report("error", _explain(error))
+        return _FAILED
+    return 0
+
+
+def _load(own_process: bool) -> Callable[[Sequence[str]], Namespace]:
+    """Import the library: here, so that Ctrl-C may cut that second short without a traceback."""
+    if own_process:
+        gc.disable()  # imports make little garbage, and searching them for it is slow
+    from ._parser import parse
+
+    if own_process:
+        gc.freeze()
+        gc.enable()
+    return parse
+
+
+def report(kind: str, message: object) -> None:
+    """Print a message as one line on standard error. It may quote a name from a file."""
+    text = " ".join(str(message).splitlines())
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    print(f"minorbody: {kind}: {shown}", file=sys.stderr)
+
+
+def _report_warnings(caught: list[warnings.WarningMessage]) -> None:
+    """They come last, where a long table does not scroll them away."""
+    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    for message in messages[:_MOST_WARNINGS]:
+        report("warning", message)
+    if len(messages) > _MOST_WARNINGS:
+        report("warning", f"and {len(messages) - _MOST_WARNINGS:,} more warnings")
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MinorBodyError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory: ask for fewer objects or times, and write to a .ecsv or .csv file"
+    return f"unexpected {type(error).__name__}: {error} (MINORBODY_DEBUG=1 shows the traceback)"

@@ -1,0 +1,158 @@
+"""Where a result goes: to the terminal or a file, and to a figure."""
+
+import contextlib
+import shutil
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from astropy.table import QTable, vstack
+
+from .._errors import LimitError, import_extra, unknown_name, warn
+from ..io._output import TABLE_SUFFIXES, atomic_write, check_target, format_of, write_table
+from ..orbits._display import printable
+from . import _values
+from ._terminal import Printer
+
+MAX_HELD_ROWS = 5_000_000
+
+_FIGURE_SUFFIXES = {".png": "png", ".pdf": "pdf", ".svg": "svg", ".jpg": "jpg", ".jpeg": "jpg"}
+_HELD_FORMATS = ("fits", "votable")
+_LEAST_BYTES_PER_ROW = 150  # of text; a request is refused only if it certainly cannot fit
+
+
+def add_output(parser: ArgumentParser, figure: str, *, orbits: bool = False) -> Any:
+    """``--output``, ``--plot`` and their kin, in a group that is returned."""
+    group = parser.add_argument_group("output")
+    formats = ".ecsv, .csv, .fits or .xml (VOTable)"
+    if orbits:
+        formats = ".ecsv (loses nothing), .csv, .fits, .xml (VOTable) or .dat (MPCORB)"
+    group.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help=f"write {'the orbits' if orbits else 'the table'} at full precision to {formats}; "
+        "add .gz to compress",
+    )
+    group.add_argument("--plot", metavar="FILE", help=f"draw {figure} in a .png, .pdf or .svg")
+    group.add_argument("--overwrite", action="store_true", help="replace files that exist")
+    if not orbits:
+        group.add_argument(
+            "--columns",
+            type=_values.words,
+            metavar="A,B,C",
+            help="print or write only these columns, in this order",
+        )
+    return group
+
+
+def check_files(args: Namespace, suffixes: dict[str, str] = TABLE_SUFFIXES) -> None:
+    """Refuse, before any work, an ``--output`` or a ``--plot`` that could not be written after."""
+    check_file(args.output, args.overwrite, suffixes)
+    check_file(args.plot, args.overwrite, _FIGURE_SUFFIXES)
+    if args.plot is not None:
+        import_extra("matplotlib", "plot").use("agg")
+
+
+def check_file(
+    path: str | None, overwrite: bool, suffixes: dict[str, str] = TABLE_SUFFIXES
+) -> None:
+    """The same for any one file, if it is asked for."""
+    if path is not None:
+        format_of(path, suffixes)
+        check_target(path, overwrite)
+
+
+def check_size(args: Namespace, rows: int, suffixes: dict[str, str] = TABLE_SUFFIXES) -> None:
+    """Refuse so many rows if they must be held in memory and are too many, or exceed the disk."""
+    _check_held(args, rows, suffixes)
+    if args.output is not None and not args.output.lower().endswith(".gz"):
+        free = shutil.disk_usage(check_target(args.output, args.overwrite).parent).free
+        if (size := rows * _LEAST_BYTES_PER_ROW) > free and not getattr(args, "columns", None):
+            raise LimitError(
+                f"{rows:,} rows need at least {size / 1e9:,.1f} GB, and the disk of {args.output} "
+                f"has {free / 1e9:,.1f} GB free: choose fewer objects, or a longer --step"
+            )
+
+
+def _check_held(args: Namespace, rows: int, suffixes: dict[str, str] = TABLE_SUFFIXES) -> None:
+    is_held = args.output is not None and format_of(args.output, suffixes) in _HELD_FORMATS
+    if rows > MAX_HELD_ROWS and (is_held or args.plot):
+        raise LimitError(
+            f"{rows:,} rows are too many for {args.plot or args.output}, which is built in memory "
+            f"from at most {MAX_HELD_ROWS:,}: choose fewer objects or a longer --step, or write "
+            "only a .ecsv or .csv file, which takes any number"
+        )
+
+
+def deliver(
+    chunks: Iterator[QTable],
+    args: Namespace,
+    title: Callable[[QTable], str],
+    figure: str,
+    for_terminal: Callable[[QTable], QTable] = QTable,
+) -> None:
+    """Print or write a table as its chunks come, then draw it with the function `plot.<figure>`."""
+    held: list[QTable] = []
+
+    def passing() -> Iterator[QTable]:
+        rows = 0
+        for chunk in chunks:
+            _check_held(args, rows := rows + len(chunk))
+            if args.plot and len(chunk):
+                held.append(chunk)
+            yield _chosen(chunk, args.columns) if args.columns else chunk
+
+    with contextlib.closing(chunks):  # type: ignore[type-var]
+        if args.output is not None:
+            confirm(write_table(passing(), args.output, args.overwrite), "row", args.output)
+        else:
+            show(passing(), title, QTable if args.columns else for_terminal)
+    if args.plot and held:
+        draw(figure, vstack(held, metadata_conflicts="silent"), args)
+    elif args.plot:
+        warn(f"there are no rows, so {args.plot} is not drawn")
+
+
+def show(
+    chunks: Iterable[QTable], title: Callable[[QTable], str], view: Callable[[QTable], QTable]
+) -> None:
+    """Print a title, and then a `view` of each chunk."""
+    printer, rows = Printer(), 0
+    for index, chunk in enumerate(chunks):
+        if index == 0:
+            print(printable(title(chunk)), end="\n\n")
+        if len(chunk):
+            printer.print(view(chunk))
+        rows += len(chunk)
+    if not rows:
+        print("None found.")
+
+
+def confirm(count: int, noun: str, path: str) -> None:
+    """Say what has been written."""
+    print(f"Wrote {count:,} {noun}{'s' * (count != 1)} to {printable(path)}")
+
+
+def draw(figure: str, subject: Any, args: Namespace) -> None:
+    """Save the figure that the function `plot.<figure>` makes of `subject`."""
+    from .. import plot
+
+    picture = getattr(plot, figure)(subject)
+    try:
+        with atomic_write(args.plot, args.overwrite) as file:
+            picture.savefig(file, format=format_of(args.plot, _FIGURE_SUFFIXES), dpi=150)
+    finally:
+        import_extra("matplotlib.pyplot", "plot").close(picture)
+
+
+def without(table: QTable, *names: str) -> QTable:
+    """The table less those of these columns that it has."""
+    return table[[name for name in table.colnames if name not in names]]
+
+
+def _chosen(table: QTable, names: list[str]) -> QTable:
+    for name in names:
+        if name not in table.colnames:
+            raise unknown_name("column", name, table.colnames)
+    return table[list(dict.fromkeys(names))]
