@@ -11,7 +11,7 @@ import erfa
 from .._errors import FormatError
 from .._units import KM_PER_AU, SECONDS_PER_DAY
 from ._json import as_number
-from ._observation_fields import clock, sexagesimal, unpacked, unpacked_provisional
+from ._observation_fields import clock, respelt, sexagesimal, unpacked, unpacked_provisional
 from ._observation_table import KINDS, Observation, checked, geodetic_location
 from ._problems import Problems
 
@@ -99,8 +99,8 @@ def _names(number: str, provisional: str, tracklet: str, satellite: str) -> tupl
     if not number and provisional.isdigit():
         number, provisional = provisional, ""
     return (
-        unpacked(number) or number,
-        unpacked_provisional(provisional or tracklet) or provisional or satellite,
+        unpacked(number) or respelt(number),
+        unpacked_provisional(provisional or tracklet) or respelt(provisional) or satellite,
         tracklet,
     )
 

@@ -33,16 +33,16 @@ _SPELLINGS = (
     "astcat catalog",
     "frq frequency",
     "trx transmitter",
-    *"""
+)
+_OTHER_FIELDS = """
     artsat mode deprecated kind rmsra rmsdec rmscorr rmstime precra precdec prectime
     sys ctr pos1 pos2 pos3 rcv delay rmsdelay doppler rmsdoppler
     rastar decstar deltara deltadec dist pa obscenter
     precisionra precisiondec precisiontime observerposition observerlocation
-    """.split(),
-)
+"""
 _MEANINGS = {
     spelling: (spellings[0], rank)
-    for spellings in map(str.split, _SPELLINGS)
+    for spellings in map(str.split, (*_SPELLINGS, *_OTHER_FIELDS.split()))
     for rank, spelling in enumerate(spellings)
 }
 _UNITS = {

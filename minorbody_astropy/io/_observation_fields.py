@@ -3,11 +3,12 @@
 import datetime
 import functools
 import re
+import unicodedata
 
 from .._errors import FormatError, InputError
 from .._units import J2000
 from ..orbits._dates import parse_date
-from ..orbits._designations import unpack
+from ..orbits._designations import pack, unpack
 from ._observation_table import Clock
 
 # Narrower than what `unpack` takes, because a survey's temporary name such as A11Bc3Z would
@@ -32,6 +33,17 @@ def unpacked(text: str) -> str:
 def unpacked_provisional(text: str) -> str:
     """Like `unpacked`, for a field that may hold an observer's own name for the object."""
     return unpacked(text) if _PACKED_PROVISIONAL.fullmatch(text) else ""
+
+
+def respelt(name: str) -> str:
+    """A designation in its official case and spacing: ``2024xa1`` is ``2024 XA1``."""
+    name = " ".join(unicodedata.normalize("NFC", name).split())
+    official = re.sub(r"^((?:[A-Z]/)?\d{4})(?=[A-Z]{2}\d*$|[A-Z]\d)", r"\1 ", name.upper())
+    try:
+        pack(official)
+    except InputError:
+        return name
+    return official
 
 
 def sexagesimal(text: str, name: str) -> tuple[float, float]:

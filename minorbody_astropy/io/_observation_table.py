@@ -4,7 +4,7 @@ import datetime
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from math import nan
+from math import isinf, nan
 from typing import Any, NamedTuple, TypeAlias
 
 import astropy.units as u
@@ -87,6 +87,8 @@ def checked(row: Observation) -> Observation:
         raise FormatError("an uncertainty is negative")
     if abs(row.rms_corr) > 1:
         raise FormatError(f"a correlation of {row.rms_corr:g} is outside -1 to 1")
+    if any(map(isinf, row.observer_position)):
+        raise FormatError("the observer is infinitely far away")
     if row.kind == "optical" and (row.mode == "OCC" or row.observer in _OCCULTATION_STATIONS):
         return row._replace(kind="occultation", mode="OCC")
     return row

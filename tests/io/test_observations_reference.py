@@ -41,12 +41,13 @@ CONTENTS = {
 
 @pytest.mark.parametrize("path", CONTENTS)
 def test_every_record_is_read(reference, path):
-    assert Counter(read_observations(reference / path, strict=True)["name"]) == CONTENTS[path]
+    table = read_observations(reference / path, strict=True)
+    assert Counter(table["name"].tolist()) == CONTENTS[path]
 
 
 def test_kinds_of_record_over_132_years(reference):
     table = read_observations(reference / "astrometry_obs80/433_eros.obs.gz")
-    assert Counter(table["mode"]) == {
+    assert Counter(table["mode"].tolist()) == {
         "CCD": 8450 + 1790 + 448 - 6,
         "OCC": 6,
         "PHO": 4572 + 356,
@@ -66,8 +67,10 @@ def test_kinds_of_record_over_132_years(reference):
 
 def test_every_style_of_designation_in_flat_xml(reference):
     table = read_observations(reference / "astrometry_ades/mpc_flat.xml", strict=True)
-    assert Counter(table["kind"]) == {"optical": 39, "occultation": 2, "offset": 1}
-    assert Counter(table["name"])["Jupiter 1"] == 4  # one of them by its provisional designation
+    assert Counter(table["kind"].tolist()) == {"optical": 39, "occultation": 2, "offset": 1}
+    assert (
+        Counter(table["name"].tolist())["Jupiter 1"] == 4
+    )  # one of them by its provisional designation
     assert table["name"][table["deprecated"]].tolist() == ["19"]
 
 

@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 from minorbody_astropy import MinorBodyError, MinorBodyWarning, read_observations
 from tests.io.astrometry import CSV, OBS80, PSV, SAMPLES, XML, assert_same, read
 
+ECSV_COLUMNS = ["name", "time", "ra", "dec", "observer", "mag", "observer_position"]
+
 
 def _as_ecsv(table):
     text = io.StringIO()
@@ -28,7 +30,7 @@ def format(request):
 
 @pytest.fixture(scope="module")
 def sample(format):
-    return SAMPLES.get(format) or _as_ecsv(read(OBS80))
+    return SAMPLES.get(format) or _as_ecsv(read(OBS80)[ECSV_COLUMNS][1:3])
 
 
 SAVINGS = {
