@@ -13,9 +13,11 @@ from numba.core.caching import FunctionCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Contraction to fused multiply-add is the only fast-math allowed: reassociation would undo
+# Callers supply every array, so numba need not count references, which would dominate the inner
+# loops. Contraction to fused multiply-add is the only fast-math allowed: reassociation would undo
 # compensated sums, and NaN has to keep its meaning.
 _OPTIONS = {
+    "_nrt": False,
     "error_model": "numpy",
     "nogil": True,
     "fastmath": {"contract"},
@@ -23,24 +25,19 @@ _OPTIONS = {
 }
 
 
-def compiled(function: _Function) -> _Function:
-    """Compile `function` when it is first called, and keep the machine code for later runs."""
+def compiled_in_place(function: _Function) -> _Function:
+    """Compile `function` at its first call, and keep the machine code. It may create no arrays."""
     return _cached(numba.njit(function, **_OPTIONS))
 
 
-def compiled_in_place(function: _Function) -> _Function:
-    """Like `compiled`, for code that creates no arrays and so need not count references."""
-    return _cached(numba.njit(function, _nrt=False, **_OPTIONS))
-
-
 def routine(function: _Function) -> _Function:
-    """A part of compiled code that creates no arrays. Python cannot call it."""
-    return numba.njit(function, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)
+    """A part of compiled code. Python cannot call it."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
 
 
 def inlined(function: _Function) -> _Function:
     """A `routine` that is merged into its callers, so that naming it costs nothing."""
-    return numba.njit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 
 def _cached(dispatcher: Any) -> Any:
@@ -58,7 +55,11 @@ class _Cache(FunctionCache):
         return (*super()._index_key(signature, codegen), _digest(self._py_func.__module__))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        found = super().load_overload(signature, context)
+        # The inherited method first loads all of numba's compiler, which takes half a second and
+        # which code that allocates nothing does not need.
+        found = None
+        with self._guard_against_spurious_io_errors():
+            found = self._load_overload(signature, context)
         if found is None:
             _announce_compilation()
         return found

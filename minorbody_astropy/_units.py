@@ -3,6 +3,7 @@
 Below the line, lengths are in au, angles in radians, and times in TDB days from J2000.0.
 """
 
+import functools
 from typing import Any, TypeAlias
 
 import astropy.units as u
@@ -44,6 +45,11 @@ def strip(value: Any, unit: u.UnitBase, name: str) -> Floats:
 
 def dress(values: Floats, unit: u.UnitBase) -> u.Quantity:
     """The reverse of `strip`: `values` in `unit`, and masked if any is missing."""
-    values = values / unit.decompose((u.au, u.day, u.rad, u.mag)).scale
+    values = values / _size(unit)
     missing = ~np.isfinite(values)
     return Masked(values << unit, mask=missing) if missing.any() else values << unit
+
+
+@functools.cache
+def _size(unit: u.UnitBase) -> float:
+    return unit.decompose((u.au, u.day, u.rad, u.mag)).scale

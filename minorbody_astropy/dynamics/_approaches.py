@@ -89,7 +89,7 @@ def close_approaches(
     >>> orbit = mb.read_orbits("examples/1994GK.csv")
     >>> (flyby,) = mb.close_approaches(orbit, Time("2005-01-01"), Time("2010-01-01"))
     >>> print(flyby["time"].iso[:16], flyby["distance"].round(5))
-    2008-04-02 03:26 0.00837 AU
+    2008-04-02 03:26 0.00835 AU
     """
     orbit, model = as_orbit(orbit).ravel(), resolve_model(model)
     start, stop = as_time(start, "start"), as_time(stop, "stop")

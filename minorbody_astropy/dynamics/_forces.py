@@ -33,6 +33,9 @@ from ._system import EIH, SOLAR_RELATIVITY, System
 
 _INVERSE_C2 = LIGHT_SPEED**-2
 _ZONAL_REACH = 1.0  # au; from there on the Earth's J2 moves a body by under a centimetre a decade
+# The pole of J2000, as in JPL's integrator and so in the orbits fitted with it. With the pole of
+# date, Apophis would be 3 km from JPL's place a year after its flyby instead of 0.1 km.
+_EARTH_POLE = (0.0, 0.0, 1.0)
 _SUN_POLE_RA, _SUN_POLE_DEC = math.radians(286.13), math.radians(63.87)
 _SUN_POLE = (
     math.cos(_SUN_POLE_DEC) * math.cos(_SUN_POLE_RA),
@@ -82,7 +85,7 @@ def perturbation(
     nearby = dot(geocentric, geocentric) < _ZONAL_REACH**2
     if system.earth_zonals[0] != 0 and any_lane(nearby):
         j2, j3, j4 = system.earth_zonals[0], system.earth_zonals[1], system.earth_zonals[2]
-        bulge = _zonals(system.gm[EARTH], j2, j3, j4, spread(system.earth_pole, at), geocentric)
+        bulge = _zonals(system.gm[EARTH], j2, j3, j4, splat_vector(*_EARTH_POLE), geocentric)
         total = where(nearby, total + bulge, total)
     if system.sun_zonal != 0:
         total += _zonals(system.gm[SUN], system.sun_zonal, 0.0, 0.0, splat_vector(*_SUN_POLE), r)

@@ -10,7 +10,6 @@ from .._compiled import inlined, routine
 from .._simd import (
     WIDTH,
     Lanes,
-    Vector,
     aligned_records,
     dot,
     inverse_sqrt,
@@ -18,7 +17,6 @@ from .._simd import (
     splat,
     splat_vector,
     store,
-    vector,
 )
 from .._units import GAUSS_GM, KM_PER_AU
 from ..planets._bodies import MAJOR_BODIES, RADIUS_KM
@@ -39,7 +37,6 @@ SYSTEM = np.dtype(
         ("velocity", np.float64, (len(LINKS), 3, WIDTH)),
         ("acceleration", np.float64, (FIRST_ASTEROID, 3, WIDTH)),  # these two for EIH alone
         ("potential", np.float64, (FIRST_ASTEROID, WIDTH)),
-        ("earth_pole", np.float64, (3, WIDTH)),
         # Constant:
         ("count", np.int64),  # the bodies are the links from SUN up to this
         ("gm", np.float64, len(LINKS)),
@@ -91,18 +88,8 @@ def locate(system: System, table: Table, day: float, after: Lanes) -> None:
             velocity += load(system.velocity[parent])
         store(system.position[link], position)
         store(system.velocity[link], velocity)
-    store(system.earth_pole, _mean_pole(day + after))
     if system.relativity == EIH:
         _mutual_attraction(system)
-
-
-@inlined
-def _mean_pole(days: Lanes) -> Vector:
-    """The Earth's mean pole of date, to second order in time. Nutation moves it by under 10″."""
-    centuries, arcsec = days / 36525.0, np.pi / 648000
-    x = (2004.3109 - 0.42665 * centuries) * centuries * arcsec
-    y = -22.4100 * centuries * centuries * arcsec
-    return vector(x, y, splat(1.0) - (x * x + y * y) / 2.0)
 
 
 @inlined

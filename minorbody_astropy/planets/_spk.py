@@ -36,14 +36,15 @@ class Series(NamedTuple):
     def state(self, days: Floats) -> Floats:
         """Position in km and velocity in km/day, by Clenshaw's recurrence."""
         record = np.maximum(np.searchsorted(self.begin, days, side="right") - 1, 0)
-        radius = self.radius[record, np.newaxis]
-        x = (days - self.middle[record])[..., np.newaxis] / radius
-        b1 = b2 = d1 = d2 = np.zeros(3)
-        for k in range(self.coefficients.shape[1] - 1, 0, -1):
+        radius, terms = self.radius[record], self.coefficients.transpose(1, 2, 0)
+        x = (days - self.middle[record]) / radius
+        b1 = b2 = d1 = d2 = np.zeros(())
+        for term in terms[:0:-1]:
             d1, d2 = 2 * (b1 + x * d1) - d2, d1
-            b1, b2 = self.coefficients[record, k] + (2 * x * b1 - b2), b1
-        position = self.coefficients[record, 0] + (x * b1 - b2)
-        return np.concatenate([position, (b1 + x * d1 - d2) / radius], axis=-1)
+            b1, b2 = term.take(record, axis=1) + (2 * x * b1 - b2), b1
+        position = terms[0].take(record, axis=1) + (x * b1 - b2)
+        velocity = (b1 + x * d1 - d2) / radius
+        return np.stack([*position, *np.broadcast_to(velocity, position.shape)], axis=-1)
 
 
 class _Segment(NamedTuple):
