@@ -1,7 +1,7 @@
 """``minorbody approaches``."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any
 
 import astropy.units as u
@@ -57,7 +57,7 @@ def run(args: Namespace) -> None:
     interval = start.to_time(), stop.to_time()
     orbits = _options.selected_orbits(args)
 
-    def chunks() -> Iterator[QTable]:
+    def chunks() -> Generator[QTable]:
         with _options.computing(args) as where:
             yield close_approaches(
                 orbits, *interval, body=bodies, within=args.within, model=args.model, **where

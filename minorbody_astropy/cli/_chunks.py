@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from typing import TypeVar
 
 from ..dynamics._tasks import ProgressBar
@@ -24,7 +24,7 @@ def slices(count: int, size: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
-def with_progress(work: Sequence[_Piece], args: Namespace) -> Iterator[tuple[_Piece, bool | None]]:
+def with_progress(work: Sequence[_Piece], args: Namespace) -> Generator[tuple[_Piece, bool | None]]:
     """Each piece with its ``progress=``. One piece draws its own bar, and several share one."""
     if len(work) == 1:
         yield work[0], None

@@ -1,13 +1,14 @@
 """``minorbody compare``, with a subcommand for each study."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from typing import Any
 
 from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import InputError, LimitError
+from .._units import SECONDS_PER_DAY
 from . import _dates, _options, _output, _values
 
 _DAYS, _STEPS = 3653, 200
@@ -143,7 +144,7 @@ def _times(args: Namespace, rows_each: int = 1) -> Time:
         time = _options.times(args, steps=0)
     else:
         start, days = _options.span(args, _DAYS)
-        time = _dates.grid(start, days, args.step or days / _STEPS or 1.0)
+        time = _dates.grid(start, days, args.step or max(days / _STEPS, 1 / SECONDS_PER_DAY))
     if (rows := len(time) * rows_each) > _MAX_ROWS:
         raise LimitError(
             f"the study would have {rows:,} rows, and the limit is {_MAX_ROWS:,}: "
@@ -155,7 +156,7 @@ def _times(args: Namespace, rows_each: int = 1) -> Time:
 def _study(name: str, args: Namespace, *arguments: Any, **options: Any) -> None:
     from .. import compare
 
-    def chunks() -> Iterator[QTable]:
+    def chunks() -> Generator[QTable]:
         yield getattr(compare, name)(*arguments, **options)
 
     def title(table: QTable) -> str:

@@ -89,7 +89,10 @@ def date(text: str) -> Date:
 
 def duration(text: str) -> float:
     """A positive length of time, such as ``10m``, in days."""
-    return measure(text, _DAYS_IN, "30s, 10m, 2h, 1d or 1y")
+    days = measure(text, _DAYS_IN, "30s, 10m, 2h, 1d or 1y")
+    if days * SECONDS_PER_DAY < 0.000999:
+        raise InputError("is less than a millisecond, to which times are written")
+    return days
 
 
 def date_or_duration(text: str) -> Date | float:
@@ -106,7 +109,7 @@ def to_times(dates: Sequence[Date]) -> Time:
 
 def grid(start: Date, span: float, step: float) -> Time:
     """Times from `start` at every `step`, up to and including the end of `span`."""
-    count = (span + min(_SLACK, step / 2)) / step
+    count = (span + _SLACK) / step
     if not count < MAX_TIMES:
         raise LimitError(
             f"that is {count + 1:,.0f} times, and the limit is {MAX_TIMES:,}: "

@@ -1,7 +1,7 @@
 """``minorbody ephemeris``."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any
 
 from astropy.table import QTable
@@ -55,7 +55,7 @@ def run(args: Namespace) -> None:
         _output.check_size(args, len(orbits) * len(time))
     name = orbits.name[0] if len(orbits) == 1 else ""
 
-    def chunks() -> Iterator[QTable]:
+    def chunks() -> Generator[QTable]:
         work = _chunks.pieces(len(orbits), len(time))
         options = {"model": args.model, "extra": extra, "precession": args.precession}
         with _options.computing(args) as where:

@@ -20,7 +20,7 @@ from . import _dates, _values
 
 _SPELLINGS = {
     **{name: name for name in ("ra", "dec", "radius")},
-    **dict.fromkeys(("time", "date", "jd", "mjd"), "time"),
+    **dict.fromkeys(("time", "jd", "mjd"), "time"),
     **dict.fromkeys(("observer", "obscode", "stn"), "observer"),
 }
 _PARSERS: dict[str, Callable[[str], Any]] = {

@@ -1,7 +1,7 @@
 """``minorbody field``."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any
 
 import astropy.units as u
@@ -9,8 +9,8 @@ import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
-from .. import sky
 from .._errors import InputError
+from ..sky import objects_in_field
 from . import _chunks, _dates, _observing, _options, _output, _values
 from ._exposures import Cone, read_exposures
 
@@ -57,7 +57,7 @@ def register(commands: Any) -> None:
         metavar="DATE",
         help="the middle of the exposure (default: an image's own, or else now)",
     )
-    _observing.add_options(parser)
+    _observing.add_options(parser, but="uncertainty")
     _options.add_computing(parser)
     _output.add_output(parser, "the objects on the sky")
 
@@ -81,12 +81,12 @@ def run(args: Namespace) -> None:
     describe = _image_arguments if args.image else _cone_arguments
     at_once = _MOST_AT_ONCE if args.image else _cones_at_once(fields, len(orbits))
 
-    def chunks() -> Iterator[QTable]:
+    def chunks() -> Generator[QTable]:
         work = _chunks.slices(len(fields), at_once)
         with _options.computing(args) as where:
             for some, progress in _chunks.with_progress(work, args):
                 options = {"model": args.model, "extra": extra, "progress": progress, **where}
-                table = sky.objects_in_field(orbits, **describe(fields[some], args), **options)
+                table = objects_in_field(orbits, **describe(fields[some], args), **options)
                 table["field"] += some.start
                 yield _observing.observable(table, args)
 

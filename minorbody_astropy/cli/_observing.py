@@ -15,15 +15,16 @@ from ._options import typed
 _NIGHT = -18.0  # degrees: the Sun's altitude at the end of astronomical twilight
 
 
-def add_options(parser: ArgumentParser) -> None:
-    """``--extra``, and the limits."""
+def add_options(parser: ArgumentParser, but: str = "") -> None:
+    """``--extra``, which offers every group `but` one, and the limits."""
+    offered = ", ".join(name for name in GROUPS if name != but)
     parser.add_argument(
         "--extra",
         action="extend",
         type=_values.words,
         default=[],
         metavar="GROUPS",
-        help=f"further groups of columns, parted by commas: {', '.join(GROUPS)}",
+        help=f"further groups of columns, parted by commas: {offered}",
     )
     group = parser.add_argument_group(
         "limits", "Those on altitude need an --observer on the ground, and add the horizon columns."

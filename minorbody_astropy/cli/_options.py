@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import inspect
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
@@ -33,13 +34,13 @@ def typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
 
 def add_command(commands: Any, name: str, run: Callable[[Namespace], None]) -> ArgumentParser:
     """A subcommand. Its help is the docstring of `run`, with any examples after the options."""
-    about, heading, examples = (inspect.getdoc(run) or "").partition("examples:")
+    about, _, examples = (inspect.getdoc(run) or "").partition("Examples\n--------")
     summary = about.partition("\n")[0].rstrip(".")
     parser = commands.add_parser(
         name,
         help=summary[:1].lower() + summary[1:],
         description=about.strip(),
-        epilog=heading + examples,
+        epilog=f"examples:{examples}",
     )
     parser.set_defaults(run=run)
     return parser
@@ -94,7 +95,11 @@ def span(args: Namespace, default: float) -> tuple[_dates.Date, float]:
 
 
 def add_times(
-    parser: ArgumentParser, default_stop: str, default_step: str = "", *alias: str
+    parser: ArgumentParser,
+    default_stop: str,
+    default_step: str = "",
+    *,
+    alias: tuple[str, ...] = (),
 ) -> None:
     """A span with ``--step``, or ``--at``."""
     group = add_span(parser, default_stop)
@@ -178,12 +183,15 @@ def computing(args: Namespace) -> Iterator[dict[str, Any]]:
     if args.scheduler is None:
         yield {"workers": args.workers}
         return
+    with _connect(args.scheduler) as client:
+        yield {"workers": args.workers, "executor": client.get_executor()}
+
+
+def _connect(address: str) -> Any:
     distributed = import_extra("distributed", "dask")
     try:
-        client = distributed.Client(
-            args.scheduler, timeout=_CONNECTION_SECONDS, set_as_default=False
-        )
+        return distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {args.scheduler!r}: {error}") from None
-    with client:
-        yield {"workers": args.workers, "executor": client.get_executor()}
+        cause = str(error)
+    gc.collect()  # left until the exit, the half-made client would wait for a thread that is gone
+    raise InputError(f"cannot reach a Dask scheduler at {address!r}: {cause}")

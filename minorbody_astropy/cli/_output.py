@@ -3,7 +3,7 @@
 import contextlib
 import shutil
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
 
 from astropy.table import QTable, vstack
@@ -86,7 +86,7 @@ def _check_held(args: Namespace, rows: int, suffixes: dict[str, str] = TABLE_SUF
 
 
 def deliver(
-    chunks: Iterator[QTable],
+    chunks: Generator[QTable],
     args: Namespace,
     title: Callable[[QTable], str],
     figure: str,
@@ -103,7 +103,7 @@ def deliver(
                 held.append(chunk)
             yield _chosen(chunk, args.columns) if args.columns else chunk
 
-    with contextlib.closing(chunks):  # type: ignore[type-var]
+    with contextlib.closing(chunks):
         if args.output is not None:
             confirm(write_table(passing(), args.output, args.overwrite), "row", args.output)
         else:

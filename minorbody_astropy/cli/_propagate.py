@@ -2,7 +2,7 @@
 
 import contextlib
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from typing import Any
 
 from astropy.table import QTable
@@ -21,7 +21,7 @@ def register(commands: Any) -> None:
     """Add the two commands and their options."""
     parser = _options.add_command(commands, "propagate", run_propagate)
     _options.add_orbits(parser)
-    _options.add_times(parser, "the start", "", "--to")
+    _options.add_times(parser, "the start", alias=("--to",))
     _options.add_computing(parser)
     _add_output(parser)
 
@@ -55,7 +55,7 @@ def run_propagate(args: Namespace) -> None:
     time, orbits = _options.times(args, steps=0), _options.selected_orbits(args)
     _output.check_size(args, len(orbits) * len(time), ORBIT_SUFFIXES)
 
-    def batches() -> Iterator[Orbit]:
+    def batches() -> Generator[Orbit]:
         # A covariance is carried by clones, and is itself many times the size of an orbit.
         weight = 1 if orbits.covariance is None else 10
         work = _chunks.pieces(len(orbits), len(time), weight)
@@ -66,7 +66,7 @@ def run_propagate(args: Namespace) -> None:
                 )
                 yield moved.ravel()
 
-    with contextlib.closing(batches()) as moved:  # type: ignore[type-var]
+    with contextlib.closing(batches()) as moved:
         _deliver(moved, orbits, args)
 
 
@@ -82,7 +82,7 @@ def run_convert(args: Namespace) -> None:
     orbits = _options.selected_orbits(args)
     _output.check_size(args, len(orbits), ORBIT_SUFFIXES)
     work = _chunks.with_progress(_chunks.slices(len(orbits), _chunks.ROWS), args)
-    with contextlib.closing(work):  # type: ignore[type-var]
+    with contextlib.closing(work):
         _deliver((orbits[some] for some, _ in work), orbits, args)
 
 

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import astropy.units as u
@@ -11,7 +11,7 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
-from .._units import Floats
+from .._units import Booleans, Floats
 from ..orbits._display import printable
 
 _PAGE = 30  # rows, when the columns have to be shown a few at a time
@@ -26,7 +26,7 @@ _FORMAT_OF_COLUMN = {
     name: spec
     for spec, names in {
         ".10f": "x y z",
-        ".8f": "a q e",
+        ".8f": "a q e distance",
         ".6f": "inc node argp M",
         ".4f": "ecliptic_lon ecliptic_lat galactic_lon galactic_lat helio_lon helio_lat",
         ".3f": "latitude longitude",
@@ -109,13 +109,8 @@ def _numbers(name: str, values: Floats, unit: u.UnitBase) -> tuple[str, list[str
     if name in ("dec", "dec_apparent"):
         return "d:m:s", _sexagesimal(unit.to(u.deg, values), 1, signed=True)
     label = _UNIT_NAMES.get(str(unit), str(unit))
-    spec = (
-        ".1f"
-        if label == "pix"
-        else _FORMAT_OF_COLUMN.get(name) or _FORMAT_OF_UNIT.get(label, ".6g")
-    )
-    if name == "distance" and label == "au":
-        spec = ".8f"
+    usual = _FORMAT_OF_COLUMN.get(name) or _FORMAT_OF_UNIT.get(label, ".6g")
+    spec = ".1f" if label == "pix" else usual  # x and y may be au or pixels
     return label, [format(value, spec) for value in values.tolist()]
 
 
@@ -138,16 +133,14 @@ def _dates(time: Time) -> list[str]:
     *date, clock, status = erfa.ufunc.d2dtf(scale, 3 if close else 0, jd.real, jd.imag)
     layout = "{:04}-{:02}-{:02} {:02}:{:02}"
     layout += ":{:02}.{:03}" if close else ":{:02}" if clock["s"].any() else ""
-    texts = np.array(
-        list(map(layout.format, *(a.tolist() for a in (*date, *(clock[k] for k in "hmsf"))))),
-        dtype=object,
-    )
+    parts = [part.tolist() for part in (*date, clock["h"], clock["m"], clock["s"], clock["f"])]
+    texts = np.array(list(map(layout.format, *parts)), dtype=object)
     for row in np.flatnonzero(status < 0):  # outside the calendar, as a distant perihelion may be
         texts[row] = f"JD {jd[row].real + jd[row].imag:.1f}"
     return _blanked(texts[inverse].tolist(), np.broadcast_to(time.mask, time.shape))
 
 
-def _blanked(cells: list[str], absent: Sequence[bool] | Any) -> list[str]:
+def _blanked(cells: list[str], absent: Booleans) -> list[str]:
     for row in np.flatnonzero(absent):
         cells[row] = _ABSENT
     return cells

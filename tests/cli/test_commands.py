@@ -195,6 +195,16 @@ def test_a_fitted_orbit_serves_the_other_commands(minorbody):
     assert 0 < place["dec_sigma"] < 1 * u.arcsec
 
 
+def test_fit_options(minorbody):
+    name = mb.read_observations("examples/astrometry.obs")["name"][0]
+    minorbody("fit examples/astrometry.obs -o first.ecsv")
+    options = f"--object '{name}' --start-orbit first.ecsv --fit a2 --epoch 2025-01-01 TDB"
+    assert "A2" in minorbody(f"fit examples/astrometry.obs {options} -o second.ecsv").out
+    (orbit,) = mb.read_orbits("second.ecsv")
+    assert orbit.covariance.shape == (7, 7)
+    assert orbit.epoch == Time("2025-01-01", scale="tdb")
+
+
 def test_a_failed_fit_writes_no_orbit(minorbody):
     rows = [f"A,2024-01-01T0{k}:00:00Z,{10 + k % 2},{k // 2},568" for k in range(6)]
     Path("zigzag.csv").write_text("\n".join(["provID,obsTime,ra,dec,stn", *rows]))

@@ -42,7 +42,8 @@ def test_page(minorbody, page):
     )
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     for command, shown in found:
-        _, out, err = minorbody(command, status=int("minorbody: error:" in shown))
+        status = 0 if "minorbody: error:" not in shown else 2 if "--help)" in shown else 1
+        _, out, err = minorbody(command, status)
         printed = (out + err).strip()
         assert not shown or doctest.OutputChecker().check_output(shown, printed, flags), printed
         assert shown or not err
@@ -53,7 +54,8 @@ def test_page(minorbody, page):
 )
 def test_help(minorbody, parser):
     text = minorbody(f"{parser.prog.removeprefix('minorbody ')} --help").out
-    examples = re.findall(r"^  minorbody (.*)", text.replace("\\\n", ""), re.MULTILINE)
+    text = text.partition("\nexamples:\n")[2].replace("\\\n", "")
+    examples = re.findall(r"^  minorbody (.*)", text, re.MULTILINE)
     assert examples
     for example in examples:
         assert minorbody(example).out

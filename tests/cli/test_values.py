@@ -99,6 +99,7 @@ def test_durations(text, seconds):
         ("0d", "more than zero"),
         ("-1d", "more than zero"),
         ("1e999d", "more than zero"),
+        ("1e-320s", "millisecond"),
         ("5ms", "cannot be read"),
         ("1mo", "cannot be read"),
     ],
