@@ -10,6 +10,7 @@ from ._problems import Problems
 from ._text import Source
 
 MAX_TITLE_LINES = 200
+MAX_COLUMNS = 1000
 
 _DELIMITERS = ",;\t| "
 _RULE = re.compile(r"[-=+:| ]+")
@@ -32,7 +33,7 @@ def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> Heade
     for number, line in islice(source.lines(), MAX_TITLE_LINES + 1):
         for delimiter in _DELIMITERS:
             names = _without_padding(_split(line.lstrip("#"), delimiter), 0)
-            if len(names) > 1 and is_header(names):
+            if 1 < len(names) <= MAX_COLUMNS and is_header(names):
                 return Header(number, delimiter, names)
     return None
 

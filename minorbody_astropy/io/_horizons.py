@@ -60,7 +60,8 @@ def _headers(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
             header["title" if title else "target"] = named[1].strip()
             start = start or number
         elif not in_table:
-            header = dict(_ASSIGNMENT.findall(_LEGEND.sub(" ", line))) | header
+            for key, value in _ASSIGNMENT.findall(_LEGEND.sub(" ", line)):
+                header.setdefault(key, value)
     if header:
         yield start or 1, header
 

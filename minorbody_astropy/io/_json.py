@@ -47,7 +47,7 @@ def listed(document: Any, *path: str) -> list[Any]:
 
 def as_number(value: Any, name: str) -> float:
     """A number that may be written as a string; NaN if it is null or blank."""
-    if value is None or value == "":
+    if value is None or value == "" or value != value:  # Python writes NaN into JSON
         return math.nan
     try:
         if not isinstance(value, bool) and math.isfinite(number := float(value)):

@@ -47,7 +47,7 @@ def shrink(record: dict[str, Any]) -> Any:
         return record
     keys = (_COMET if is_comet else _MINOR_PLANET).values()
     parts = (record.get("Number"), record.get("Name") or record.get("Principal_desig"))
-    name = str(record.get("Designation_and_name") or " ".join(map(str, filter(None, parts))))
+    name = _joined(record.get("Designation_and_name")) or _joined(*parts)
     try:
         return Entry(is_comet, name, np.array([as_number(record.get(key), key) for key in keys]))
     except FormatError as error:
@@ -115,7 +115,11 @@ def _mpc_orb_name(document: Any) -> str:
     keys = ("permid", "iau_name", "unpacked_primary_provisional_designation")
     number, name, designation = (member(document, "designation_data", key) for key in keys)
     number = f"({number})" if str(number).isdigit() else number
-    return " ".join(map(str, filter(None, (number, name or designation))))
+    return _joined(number, name or designation)
+
+
+def _joined(*parts: Any) -> str:
+    return " ".join(str(part).strip() for part in parts if part)
 
 
 def _mpc_orb_epoch(document: Any) -> Floats:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .._errors import FormatError
+from .._errors import FormatError, LimitError
 from ..orbits._fields import Fields
 from . import _mpc_json, _sbdb
 from ._batches import BATCH_ROWS, from_records, from_table
+from ._delimited import MAX_COLUMNS
 from ._horizons import read_horizons
 from ._json import listed, member, parse_json
 from ._problems import Problems
@@ -29,6 +30,8 @@ def read_json(source: Source, problems: Problems) -> Iterator[Fields]:
         yield from_records(enumerate(records, 1), _sbdb.sbdb_record, problems, "record")
     elif all(isinstance(record, dict) for record in records):
         names = list(dict.fromkeys(key for record in records for key in record))
+        if len(names) > MAX_COLUMNS:
+            raise LimitError(f"{source.label} has over {MAX_COLUMNS:,} columns, the limit")
         yield from _read_query(names, [list(map(row.get, names)) for row in records], problems)
     else:
         raise FormatError(f"{source.label} is JSON, but not of a kind that holds orbits")

@@ -40,7 +40,7 @@ def sbdb_record(document: Any, problems: Problems) -> dict[str, Any]:
     elements = _elements(solution, problems)
     if covariance:
         record |= _cartesian_covariance(covariance, elements, gm)
-    return record | elements | {"name": name, "gm": gm}
+    return record | elements | {"name": name.strip(), "gm": gm}
 
 
 def days_from_jd(jd: Any, name: str) -> float:

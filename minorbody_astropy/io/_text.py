@@ -1,6 +1,5 @@
 """The one way in for a file: fetch its bytes, decompress them, check the limits, decode."""
 
-import codecs
 import gzip
 import io
 import os
@@ -15,6 +14,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 
 from .._errors import FileError, FormatError, InputTypeError, LimitError, MissingFileError
+from ._encodings import clean_text
 
 Readable: TypeAlias = str | os.PathLike[str] | bytes | IO[Any]
 
@@ -26,21 +26,6 @@ MAX_LINE_BYTES = 100_000
 FITS_SIGNATURE = b"SIMPLE  ="
 _BLOCK = 2**21
 _USUAL_EXPANSION = 20  # gzip shrinks real catalogues by a factor of 4 to 8
-_MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_UNSUPPORTED = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet: unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet or other office document: save it as CSV",
-    b"BZh91AY": "compressed with bzip2: decompress it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz: decompress it, or use gzip",
-}
-_TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
-_XML_ENCODING = re.compile(rb"""\A(\s*<\?xml[^>]{0,40}?)\s+encoding\s*=\s*["']([\w.-]{1,40})["']""")
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,7 +90,7 @@ def load(source: Readable | Source) -> Source:
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(data, label)
     if not data.startswith(FITS_SIGNATURE):
-        data = _clean_text(data, label)
+        data = clean_text(data, label)
     if not data or data.isspace():
         raise FormatError(f"{label} is empty")
     return Source(label, data)
@@ -174,58 +159,3 @@ def _gunzip(packed: bytes, label: str) -> bytes:
 def _check_size(size: int, label: str) -> None:
     if size > MAX_BYTES:
         raise LimitError(f"{label} holds over {MAX_BYTES:,} bytes, the limit: split it")
-
-
-def _clean_text(data: bytes, label: str) -> bytes:
-    for signature, what in _UNSUPPORTED.items():
-        if data.startswith(signature):
-            raise FormatError(f"{label} is {what}")
-    if not data.isascii() or b"\0" in data:
-        text = _decode(data, label)
-        for typographic, plain in _TYPOGRAPHY.items():
-            text = text.replace(typographic, plain)
-        data = text.encode()
-    if b"\0" in data:
-        raise FormatError(f"{label} is neither text nor FITS")
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if declared := _XML_ENCODING.match(data):  # no longer true
-        data = declared[1] + data[declared.end() :]
-    return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
-
-
-def _decode(data: bytes, label: str) -> str:
-    encoding = _unicode_form(data)
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeError:
-        if encoding:
-            raise FormatError(f"{label} is truncated or damaged {encoding.upper()}") from None
-    declared = _XML_ENCODING.match(data)
-    if declared and re.fullmatch(
-        rb"(?i)iso-8859-(?:[1-9]|15)|windows-125[0-8]|koi8-r", declared[2]
-    ):
-        return data.decode(declared[2].decode(), "replace")
-    return data.decode(_code_page(data), "replace")
-
-
-def _unicode_form(data: bytes) -> str | None:
-    """The encoding that a byte-order mark declares, or that zeros in every other byte betray."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:4096:2], data[1:4096:2]
-    if even.count(0) > len(even) / 2 > odd.count(0):
-        return "utf-16-be"
-    if odd.count(0) > len(odd) / 2 > even.count(0):
-        return "utf-16-le"
-    return None
-
-
-def _code_page(data: bytes) -> str:
-    """Cyrillic letters come as whole words; accented Latin ones stand among ASCII letters."""
-    first = re.search(rb"[\x80-\xff]", data)
-    sample = data[max(first.start() - 1, 0) :][: 2**16] if first else b""
-    cyrillic = re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", sample)
-    latin = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample)
-    return "cp1251" if len(cyrillic) > len(latin) else "cp1252"

@@ -9,7 +9,7 @@ from astropy.table import MaskedColumn, QTable
 from .._errors import InputError, unknown_name, warn
 from .._units import Floats
 from ..orbits._orbit import Orbit, as_orbit
-from ..orbits._to_table import _PHOTOMETRY_UNITS as PHOTOMETRY_UNITS
+from ..orbits._to_table import PHOTOMETRY_UNITS
 from ._batches import BATCH_ROWS
 from ._ecsv import FORMAT_VERSION
 from ._mpcorb_writer import write_mpcorb

@@ -14,7 +14,7 @@ from ._nongrav import NO_TERMS, NONGRAV_UNITS
 if TYPE_CHECKING:
     from ._orbit import Orbit
 
-_PHOTOMETRY_UNITS = {"H": u.mag, "M1": u.mag, "M2": u.mag, "PC": u.mag / u.deg}
+PHOTOMETRY_UNITS = {"H": u.mag, "M1": u.mag, "M2": u.mag, "PC": u.mag / u.deg}
 
 
 def to_table(orbit: "Orbit") -> QTable:
@@ -26,7 +26,7 @@ def to_table(orbit: "Orbit") -> QTable:
     columns["Tp"] = _exact(orbit.tp)
     for name, values in fields.photometry._asdict().items():
         if name in ("H", "G") or not np.isnan(values).all():
-            columns[name] = _masked(values, _PHOTOMETRY_UNITS.get(name))
+            columns[name] = _masked(values, PHOTOMETRY_UNITS.get(name))
     for name, values in zip(VECTORS, [*orbit.position.T, *orbit.velocity.T], strict=True):
         columns[name] = _masked(values)
     columns["frame"] = np.full(orbit.shape, "equatorial")

@@ -93,6 +93,24 @@ def test_names_in_windows_code_pages(name, encoding):
     assert mb.read_orbits(CSV.replace("Prima", name).encode(encoding)).name[0] == name
 
 
+def test_accents_stored_apart_or_in_a_stray_byte():
+    assert read(CSV.replace("Prima", "Va\u0308isa\u0308la\u0308")).name[0] == "Väisälä"
+    mixed = CSV.replace("Prima", "Väisälä").encode().replace("ä".encode(), b"\xe4", 1)
+    assert mb.read_orbits(mixed).name[0] == "Väisälä"
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("紫金山", "gbk"), ("Дубна", "koi8-r")])
+def test_xml_in_the_encoding_that_it_declares(files, name, encoding):
+    text = files["xml"].decode().replace("Exempla", name).replace("utf-8", encoding)
+    assert mb.read_orbits(text.encode(encoding)).name[0] == f"777 {name} (2015 XA)"
+
+
+def test_json_with_a_padded_name_and_nan_for_an_absent_value():
+    record = samples.mpc_extended()[0] | {"Name": " Exempla ", "H": np.nan}
+    (orbit,) = mb.read_orbits(samples.encoded([record]))
+    assert (orbit.name, np.isnan(orbit.H)) == ("(777) Exempla", True)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -183,6 +201,8 @@ def test_limits_are_exact(monkeypatch):
     assert _json.parse_json(_text.load(b"[" * 64 + b'"\\\\", "\\"[[["' + b"]" * 64))
     with pytest.raises(mb.MinorBodyError, match="over 64 levels"):
         read("[" * 65 + "]" * 65)
+    with pytest.raises(mb.MinorBodyError, match="over 1,000 columns"):
+        mb.read_orbits(samples.encoded([{f"key {k}": 0} for k in range(1001)]))
     monkeypatch.setattr(_text, "MAX_BYTES", len(CSV))
     assert len(mb.read_orbits(io.StringIO(CSV))) == 2
     with pytest.raises(mb.MinorBodyError, match="bytes, the limit"):

@@ -1,6 +1,7 @@
 """Writing orbits, and reading them back."""
 
 import io
+import unicodedata
 from pathlib import Path
 
 import astropy.units as u
@@ -81,6 +82,7 @@ def test_any_state_and_name_survive_ecsv_and_csv(folder, rows):
         position * (50 * u.au), velocity * (0.1 * u.au / u.day), epoch, name=name
     )
     assert_identical(round_trip(orbits, folder / "any.ecsv"), orbits)
+    orbits = orbits._replace(name=[unicodedata.normalize("NFC", text) for text in name])
     found = round_trip(orbits, folder / "any.csv")
     assert_identical(found._replace(epoch=orbits._fields.epoch), orbits)
 
