@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from typing import NamedTuple
 
 from ._problems import Problems
@@ -12,6 +12,7 @@ from ._text import Source
 MAX_TITLE_LINES = 200
 MAX_COLUMNS = 1000
 
+_MAX_CELL_LINES, _MAX_SPANNED_LINE = 20, 5000  # joined, they stay within a line's limit
 _DELIMITERS = ",;\t| "
 _RULE = re.compile(r"[-=+:| ]+")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -72,10 +73,29 @@ def guarded(text: str) -> str:
 
 
 def _cells_below(source: Source, header: Header) -> Iterator[tuple[int, str, list[str]]]:
-    for number, line in source.lines():
-        is_data = number > header.number and not line.startswith("#") and not _RULE.fullmatch(line)
+    lines = dropwhile(lambda numbered: numbered[0] <= header.number, source.lines())
+    for number, line in _rejoined(lines, header.delimiter):
+        is_data = not line.startswith("#") and not _RULE.fullmatch(line)
         if is_data and any(cells := _split(line, header.delimiter)):
             yield number, line, cells
+
+
+def _rejoined(lines: Iterator[tuple[int, str]], delimiter: str) -> Iterator[tuple[int, str]]:
+    """Lines that one quoted cell spans become one. A quote that does not close soon is a stray."""
+    held: list[tuple[int, str]] = []
+    for number, line in lines:
+        odd = line.count('"') % 2 == 1
+        if len(held) == _MAX_CELL_LINES or len(line) > _MAX_SPANNED_LINE:
+            yield from (*held, (number, line))
+            held = []
+        elif held and odd:
+            yield held[0][0], " ".join([*(text for _, text in held), line])
+            held = []
+        elif held or (odd and line[0] != "#" and delimiter + '"' in delimiter + line):
+            held.append((number, line))
+        else:
+            yield number, line
+    yield from held
 
 
 def _unguarded(cell: str) -> str:

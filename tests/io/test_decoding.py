@@ -93,6 +93,12 @@ def test_names_in_windows_code_pages(name, encoding):
     assert mb.read_orbits(CSV.replace("Prima", name).encode(encoding)).name[0] == name
 
 
+@pytest.mark.parametrize("remark", ['"seen at 5"",\nthen\nlost"', '"never closed'])
+def test_a_remark_that_spans_lines_or_has_a_stray_quote(remark):
+    header, first, second = CSV.split()
+    assert_identical(read(f"{header},remark\n{first},{remark}\n{second},\n"), read(CSV))
+
+
 def test_accents_stored_apart_or_in_a_stray_byte():
     assert read(CSV.replace("Prima", "Va\u0308isa\u0308la\u0308")).name[0] == "Väisälä"
     mixed = CSV.replace("Prima", "Väisälä").encode().replace("ä".encode(), b"\xe4", 1)
