@@ -112,8 +112,8 @@ def several_objects(arc: Arc) -> InputError:
     names = list(dict.fromkeys(arc.name.tolist()))
     return InputError(
         f"the observations are of {len(names)} objects ({first_few(names)}); select one with "
-        f"observations[observations['name'] == {names[0]!r}], or remove the column 'name' if "
-        "they are all the same object"
+        f"observations[observations['name'] == {names[0]!r}] (--object on the command line), or "
+        "remove the column 'name' if they are all the same object"
     )
 
 

@@ -109,7 +109,7 @@ def fit_orbit(
     if failure := misfit or _verdict.undetermined(best, rivals, arc, motion):
         message, best = f"no reliable orbit: {failure}", best if misfit else rough
     else:
-        message = unlinked or _verdict.nonlinear(best, arc, motion)
+        message = unlinked or _verdict.weak(best, arc, motion)
 
     fields = _at_epoch(best, motion, _central_day(arc, best) if day is None else day)
     orbit = Orbit._new(
@@ -140,16 +140,22 @@ def _attempts(
 
 
 def _search(attempts: Iterator[tuple[Motion, list[Solution]]], arc: Arc) -> _Outcome:
-    """The first outcome that explains the observations, or else the least bad."""
-    outcomes = []
+    """The first outcome that explains the observations, or else the least bad.
+
+    It gives up once two starts have led to the same place.
+    """
+    outcomes: list[_Outcome] = []
     for motion, rough in attempts:
         if not rough:
             continue
         final = [correct_and_reject(solution.parameters, motion, arc) for solution in rough]
         best, *rivals = distinct(final, arc, motion) or [rough[0]._replace(settled=False)]
+        confirmed = any(abs(score(best, arc) - score(seen.best, arc)) < 1 for seen in outcomes)
         outcomes.append(_Outcome(motion, rough[0], best, rivals))
         if not (_verdict.misrepresented(best, arc) or _verdict.unlinked(best, arc)):
             return outcomes[-1]
+        if confirmed:
+            break
     if not outcomes:
         raise ConvergenceError(NO_ORBIT)
     return min(outcomes, key=lambda outcome: score(outcome.best, arc))

@@ -5,15 +5,19 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._units import Floats
+from ..dynamics._sampling import sample
 from ._arc import Arc
-from ._least_squares import REJECT, Solution, correct, prior_cost
-from ._ranging import ranging
-from ._residuals import Motion
+from ._least_squares import REJECT, Solution, correct
+from ._prior import oddity
+from ._ranging import deepest_minima, ranging
+from ._residuals import Motion, project
 from ._starts import admissible, best_triplet
 
 NO_ORBIT = "no orbit passes through these places; check their times, units and observers"
 
 _GROWTH = 4.0
+_SIGMAS = np.linspace(-4, 4, 255)
+_LINEAR = 0.1  # radians
 _MOST_RIVALS = 4
 _HOPELESS = 50.0  # χ² above the best orbit's
 
@@ -34,10 +38,11 @@ def grow(guesses: list[Floats], window: Arc, arc: Arc, motion: Motion) -> list[S
     reach = np.abs(window.days - motion.epoch).max()
     rivals = _refit(guesses, window, motion)
     while rivals and window.size < arc.size:
-        nearest = np.delete(away, np.flatnonzero(np.isin(arc.row, window.row))).min()
-        reach = max(_GROWTH * reach, 1.1 * nearest)
-        window = arc.take(away <= reach)
-        rivals = _refit((rival.parameters for rival in rivals), window, motion)
+        outside = ~np.isin(arc.row, window.row)
+        reach = max(_GROWTH * reach, 1.1 * away[outside].min())
+        window, added = arc.take(away <= reach), arc.take(outside & (away <= reach))
+        guesses = [x for rival in rivals for x in _towards(added, rival, motion)]
+        rivals = _refit(guesses, window, motion)
     return rivals
 
 
@@ -45,9 +50,7 @@ def distinct(solutions: Iterable[Solution], arc: Arc, motion: Motion) -> list[So
     """The solutions that are still in the running, best first, each only once."""
     possible = [s for s in solutions if admissible(s.parameters) and s.residuals.reached.any()]
     kept: list[Solution] = []
-    for solution in sorted(
-        possible, key=lambda s: score(s, arc) + prior_cost(s.parameters, motion)
-    ):
+    for solution in sorted(possible, key=lambda s: implausibility(s, arc, motion)):
         hopeless = kept and score(solution, arc) > score(kept[0], arc) + _HOPELESS
         if not hopeless and all(other.separation(solution) > 1 for other in kept):
             kept.append(solution)
@@ -59,6 +62,28 @@ def score(solution: Solution, arc: Arc) -> float:
     chi2 = solution.chi2
     tail = REJECT * (1 + np.log(np.maximum(chi2 / REJECT, 1)))
     return float(arc.weight @ np.minimum(chi2, tail))
+
+
+def implausibility(solution: Solution, arc: Arc, motion: Motion) -> float:
+    """`score`, plus the price of being an unusual orbit."""
+    return score(solution, arc) + float(oddity(solution.parameters, motion.terms))
+
+
+def _towards(added: Arc, solution: Solution, motion: Motion) -> Floats:
+    """Orbits along the line of variations that pass closest to the `added` observations.
+
+    After years, a short arc leaves the body anywhere along its orbit, even whole revolutions
+    apart, and a correction from the wrong place would find the wrong minimum.
+    """
+    added = added.thinned(4)
+    line = solution.parameters + _SIGMAS[:, None] * solution.axes[:, -1]
+    observer = added.observer[:, :3]
+    there = sample(motion.states(line), added.days, motion.model, motion.run, observer=observer)
+    place, _ = project(there.barycentric[..., :3] - observer, added.axes)
+    miss = np.nan_to_num(np.linalg.norm(place, axis=-1).mean(axis=-1), nan=np.inf)
+    if miss.max() < _LINEAR or np.isinf(miss).all():
+        return solution.parameters[None]
+    return line[deepest_minima(miss)]
 
 
 def _refit(guesses: Iterable[Floats], window: Arc, motion: Motion) -> list[Solution]:

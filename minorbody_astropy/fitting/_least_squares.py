@@ -4,20 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._units import GAUSS_GM, Booleans, Floats
+from .._units import Booleans, Floats
 from ._arc import Arc
+from ._prior import oddity, pseudo_observations
 from ._residuals import Motion, Residuals, residuals
 
-# χ² with two degrees of freedom. A good observation exceeds the first once in a thousand times.
-REJECT, _READMIT, _MEDIAN = 13.8, 12.0, 1.386
+# χ² with two degrees of freedom. A good observation exceeds the first once in a hundred times.
+REJECT, _READMIT, _MEDIAN = 9.2, 8.0, 1.386
 
 _MAX_ITERATIONS = 40
 _MAX_HALVINGS = 12
 _MAX_REJECTION_ROUNDS = 30
 _FEWEST_KEPT = 4
-
-# Far more than any known body shows: au/day² for the accelerations, days for the delay.
-_TERM_RANGE = {"A1": 1e-6, "A2": 1e-6, "A3": 1e-6, "dt": 100.0}
 
 
 class Solution(NamedTuple):
@@ -57,15 +55,17 @@ def correct(
         chi2 = np.sum(now.scaled**2, axis=-1)
         knee = REJECT * _excess(chi2[used])
         robust = weight * np.sqrt(knee / np.maximum(chi2, knee))
-        axes, pull = _solve(now, robust, prior(parameters, motion) if guided else None)
+        axes, pull = _solve(
+            now, robust, pseudo_observations(parameters, motion.terms) if guided else None
+        )
         length = float(np.linalg.norm(pull) / np.sqrt(knee / REJECT))
         if length < tolerance or not remaining:
             break
-        cost = _cost(now, weight, knee) + guided * prior_cost(parameters, motion)
+        cost = _cost(now, weight, knee) + guided * oddity(parameters, motion.terms)
         for _ in range(_MAX_HALVINGS):
             trial = parameters + fraction * axes @ pull
             then = residuals(trial, motion, arc)
-            if _cost(then, weight, knee) + guided * prior_cost(trial, motion) < cost:
+            if _cost(then, weight, knee) + guided * oddity(trial, motion.terms) < cost:
                 parameters, now, fraction = trial, then, min(1.0, 2 * fraction)
                 break
             fraction /= 2
@@ -84,29 +84,6 @@ def correct_and_reject(parameters: Floats, motion: Motion, arc: Arc) -> Solution
             break
         solution = correct(solution.parameters, motion, arc, used, guided=False)
     return solution
-
-
-def prior(parameters: Floats, motion: Motion) -> tuple[Floats, Floats]:
-    """Residuals and design matrix of a weak belief: the orbit is a circle, and its terms small.
-
-    The first two rows compare the speed and the radial velocity with the circular speed.
-    """
-    position, velocity = parameters[:3], parameters[3:6]
-    r2, v2 = position @ position, velocity @ velocity
-    circular_momentum = np.sqrt(GAUSS_GM * np.sqrt(r2))
-    speed, radial = np.log(r2 * v2 / circular_momentum**2), position @ velocity / circular_momentum
-    ranges = np.array([_TERM_RANGE[term] for term in motion.terms])
-    design = np.zeros((2 + len(ranges), len(parameters)))
-    design[0, :3], design[0, 3:6] = position / r2, 2 * velocity / v2
-    design[1, :3] = velocity / circular_momentum - radial * position / (2 * r2)
-    design[1, 3:6] = position / circular_momentum
-    design[2:, 6:] = np.diag(1 / ranges)
-    return -np.r_[speed, radial, parameters[6:] / ranges], design
-
-
-def prior_cost(parameters: Floats, motion: Motion) -> float:
-    """The χ² of `prior`: a few units at most for an ordinary orbit."""
-    return float(np.sum(prior(parameters, motion)[0] ** 2))
 
 
 def _solve(
@@ -160,6 +137,8 @@ def _surprise(solution: Solution) -> Floats:
     spread = solution.residuals.design @ solution.axes
     h, direction = np.linalg.eigh(spread @ spread.mT)
     w = solution.weight[:, None]
-    variance = np.maximum((1 - w * h) * (1 + (1 - w) * h), 1e-3)
+    # The floor spares an observation that fits well and that the others can barely predict, such
+    # as a precovery: their own systematic errors are then the likelier cause of a disagreement.
+    variance = np.maximum((1 - w * h) * (1 + (1 - w) * h), 0.1)
     along = (solution.residuals.scaled[:, None] @ direction)[:, 0]
     return np.sum(along**2 / variance, axis=-1)

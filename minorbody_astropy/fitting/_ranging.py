@@ -6,9 +6,10 @@ tried against the observations between them.
 
 import numpy as np
 
-from .._units import GAUSS_GM, LIGHT_SPEED, Floats
+from .._units import GAUSS_GM, LIGHT_SPEED, Floats, Integers
 from ..orbits._kepler import kepler
 from ._arc import Arc
+from ._prior import oddity
 from ._residuals import project
 from ._two_positions import state_between
 
@@ -29,12 +30,18 @@ def ranging(arc: Arc, epoch: float) -> Floats:
     state = state_between(first, last, elapsed - (rho2 - rho1) / LIGHT_SPEED)
     state = kepler(state, epoch - arc.days[0] + rho1 / LIGHT_SPEED)
 
-    cost = misfit(state, epoch, arc)
-    profile, best = cost.min(axis=1), cost.argmin(axis=1)
-    padded = np.pad(profile, 1, constant_values=np.inf)
-    minima = np.flatnonzero((profile < padded[:-2]) & (profile <= padded[2:]))
-    minima = minima[np.argsort(profile[minima])][:_MOST_RESULTS]
-    return state[minima, best[minima]]
+    cost = np.nan_to_num(
+        arc.size * misfit(state, epoch, arc) + oddity(state), nan=np.inf, posinf=np.inf
+    )
+    chosen = deepest_minima(cost.min(axis=1))
+    return state[chosen, cost[chosen].argmin(axis=1)]
+
+
+def deepest_minima(cost: Floats) -> Integers:
+    """Where the few lowest local minima of a sequence are."""
+    padded = np.pad(cost, 1, constant_values=np.inf)
+    minima = np.flatnonzero((cost < padded[:-2]) & (cost <= padded[2:]))
+    return minima[np.argsort(cost[minima])][:_MOST_RESULTS]
 
 
 def misfit(state: Floats, epoch: float, arc: Arc) -> Floats:
@@ -43,8 +50,7 @@ def misfit(state: Floats, epoch: float, arc: Arc) -> Floats:
     offset = there[..., :3] - arc.heliocentric_observer
     offset -= there[..., 3:] * np.linalg.norm(offset, axis=-1, keepdims=True) / LIGHT_SPEED
     chi2 = np.sum(project(offset, arc.axes)[0] ** 2 / np.linalg.diagonal(arc.covariance), axis=-1)
-    cost = 2 * (np.sqrt(1 + chi2) - 1).mean(axis=-1)
-    return np.where(np.isnan(cost), np.inf, cost)
+    return 2 * (np.sqrt(1 + chi2) - 1).mean(axis=-1)
 
 
 def _fastest(position: Floats) -> Floats:

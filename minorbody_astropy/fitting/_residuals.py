@@ -31,11 +31,13 @@ class Motion(NamedTuple):
         return state if self.nongrav is None else np.r_[state, self.nongrav[self.columns]]
 
     def states(self, parameters: Floats) -> States:
-        nongrav = None
+        """One vector of parameters, or several, as the propagator takes them."""
+        parameters = np.atleast_2d(parameters)
+        count, nongrav = len(parameters), None
         if self.nongrav is not None:
-            nongrav = self.nongrav[None].copy()
-            nongrav[0, self.columns] = parameters[6:]
-        return States(np.array([self.epoch]), parameters[None, :6], nongrav, np.zeros(1, np.uint8))
+            nongrav = np.tile(self.nongrav, (count, 1))
+            nongrav[:, self.columns] = parameters[:, 6:]
+        return States(np.full(count, self.epoch), parameters[:, :6], nongrav, np.zeros(count, "u1"))
 
 
 class Residuals(NamedTuple):

@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._errors import first_few
+from .._units import GAUSS_GM
 from ..frames._timescales import iso_date
 from ._arc import Arc
-from ._growth import score
+from ._growth import implausibility
 from ._least_squares import Solution
 from ._residuals import Motion, residuals
 
@@ -40,7 +41,8 @@ def undetermined(best: Solution, rivals: list[Solution], arc: Arc, motion: Motio
     if not best.settled:
         return f"the corrections did not settle, as happens on a short arc; {_MORE_DATA}"
     for rival in rivals:
-        if score(rival, arc) < score(best, arc) + _AS_GOOD and best.separation(rival) > _FAR_APART:
+        behind = implausibility(rival, arc, motion) - implausibility(best, arc, motion)
+        if behind < _AS_GOOD and best.separation(rival) > _FAR_APART:
             other = np.linalg.norm(rival.parameters[:3] - observer)
             return (
                 f"two orbits fit equally well, at distances of {distance:.3g} and {other:.3g} au; "
@@ -60,15 +62,13 @@ def unlinked(best: Solution, arc: Arc) -> str:
     return f"the orbit rejects most observations of the apparitions that begin on {dates}"
 
 
-def nonlinear(best: Solution, arc: Arc, motion: Motion) -> str:
-    """Whether orbits two standard deviations away fit much worse than the covariance implies."""
+def weak(best: Solution, arc: Arc, motion: Motion) -> str:
+    """Whether the orbit, though determined, is too uncertain for its covariance to be exact."""
     if 2 * best.used.sum() == len(best.parameters):
         return "there are only as many coordinates as parameters, so nothing checks this orbit"
-    for step in (2 * best.axes[:, -1], -2 * best.axes[:, -1]):
-        expected = best.residuals.scaled - best.residuals.design @ step
-        excess = residuals(best.parameters + step, motion, arc).scaled - expected
-        if best.weight @ np.sum(excess**2, axis=-1) > _AS_GOOD:
-            return "the orbit is weakly determined, and its covariance only a rough guide"
+    circular_speed = np.sqrt(GAUSS_GM / np.linalg.norm(best.parameters[:3]))
+    if np.linalg.norm(best.axes[3:6]) > circular_speed / 10 or _curved(best, arc, motion):
+        return "the orbit is weakly determined, and its covariance only a rough guide"
     return ""
 
 
@@ -79,3 +79,13 @@ def variance_factor(best: Solution) -> float:
     freedom = 2 * best.used.sum() - len(best.parameters)
     chi2 = best.chi2[best.used].sum()
     return chi2 / freedom if freedom > 0 and chi2 > chdtri(freedom, 0.01) else 1.0
+
+
+def _curved(best: Solution, arc: Arc, motion: Motion) -> bool:
+    """Whether orbits two standard deviations away fit much worse than the covariance implies."""
+    for step in (2 * best.axes[:, -1], -2 * best.axes[:, -1]):
+        expected = best.residuals.scaled - best.residuals.design @ step
+        excess = residuals(best.parameters + step, motion, arc).scaled - expected
+        if best.weight @ np.sum(excess**2, axis=-1) > _AS_GOOD:
+            return True
+    return False

@@ -13,15 +13,18 @@ ARCSEC = u.arcsec.to(u.rad)
 
 # The default uncertainty of a coordinate, in arcsec, for each method and era.
 _ERA_STARTS = (1890, 1950, 1995, 2017)
-_ELECTRONIC = (1.5, 1.5, 1.5, 1.0, 0.5)
+_ELECTRONIC = (1.5, 1.5, 1.5, 1.0, 0.7)
 _PHOTOGRAPHIC = (10.0, 5.0, 2.5, 2.5, 2.5)
 _VISUAL = (10.0, 3.0, 2.0, 1.0, 1.0)
-_UNKNOWN = (10.0, 5.0, 2.5, 1.0, 0.5)
+_UNKNOWN = (10.0, 5.0, 2.5, 1.0, 0.7)
 _MODES = {
     _ELECTRONIC: ("CCD", "CMO", "VID", "TDI"),
     _PHOTOGRAPHIC: ("PHO",),
     _VISUAL: ("MIC", "MER", "ENC", "PMT"),
 }
+
+# Stated uncertainties often count photon noise alone, and a few such would outweigh all the rest.
+_SMALLEST_SIGMA = 0.05 * ARCSEC
 
 _INDEPENDENT_PER_NIGHT = 4
 _DAYLIGHT = 1 / 3  # days: a pause this long ends a station's night
@@ -45,7 +48,8 @@ def text(table: QTable, name: str, default: str) -> Any:
 def position_covariance(table: QTable, days: Floats) -> Floats:
     """The covariance ``(m, 2, 2)`` of each place, east then north, in rad²."""
     default = default_sigma(text(table, "mode", "UNK"), days)
-    east, north = (_sigma(table, axis, u.rad, default) for axis in ("ra", "dec"))
+    sigmas = [_sigma(table, axis, u.rad, default) for axis in ("ra", "dec")]
+    east, north = np.maximum(sigmas, _SMALLEST_SIGMA)
     correlation = np.nan_to_num(optional(table, "rms_corr", u.one))
     if np.any(np.abs(correlation) > 1):
         raise InputError("column 'rms_corr' must lie between -1 and 1")

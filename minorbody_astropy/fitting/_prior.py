@@ -1,0 +1,40 @@
+"""A weak belief about orbits, to choose among those that fit equally well.
+
+It guides the search, and takes no part in a fit that has converged.
+"""
+
+import numpy as np
+
+from .._units import GAUSS_GM, Floats
+from ..orbits._elements import ECLIPTIC_TO_ICRF
+
+# Far more than any known body shows: au/day² for the accelerations, days for the delay.
+_TERM_RANGE = {"A1": 1e-6, "A2": 1e-6, "A3": 1e-6, "dt": 100.0}
+
+
+def oddity(parameters: Floats, terms: tuple[str, ...] = ()) -> Floats:
+    """A χ² against a direct circle in the ecliptic: a few units at most for an ordinary orbit."""
+    return np.sum(_departures(parameters, terms) ** 2, axis=-1)
+
+
+def pseudo_observations(parameters: Floats, terms: tuple[str, ...]) -> tuple[Floats, Floats]:
+    """The residuals and the design matrix that add `oddity` to a least-squares problem."""
+    steps = np.r_[[1e-7] * 3, [1e-9] * 3, _ranges(terms)]
+    here = _departures(parameters, terms)
+    return -here, (_departures(parameters + np.diag(steps), terms) - here).T / steps
+
+
+def _departures(parameters: Floats, terms: tuple[str, ...]) -> Floats:
+    position, velocity = parameters[..., :3], parameters[..., 3:6]
+    r, pole = np.linalg.norm(position, axis=-1), np.cross(position, velocity)
+    speed = np.log(np.vecdot(velocity, velocity) * r / GAUSS_GM)
+    radial = np.vecdot(position, velocity) / np.sqrt(GAUSS_GM * r)
+    tilt = 1 - pole @ ECLIPTIC_TO_ICRF[:, 2] / np.linalg.norm(pole, axis=-1)
+    # An orbit much like the observer's own can mimic any slow motion, but few bodies have one.
+    from_earth2 = speed**2 + radial**2 + 2 * tilt + np.log(r) ** 2
+    shape = np.stack([speed, radial, tilt, 4 / np.sqrt(1 + from_earth2 / 0.05**2)], axis=-1)
+    return np.concatenate([shape, parameters[..., 6:] / _ranges(terms)], axis=-1)
+
+
+def _ranges(terms: tuple[str, ...]) -> Floats:
+    return np.array([_TERM_RANGE[term] for term in terms])
