@@ -208,7 +208,7 @@ def test_fit_options(minorbody):
 def test_a_failed_fit_writes_no_orbit(minorbody):
     rows = [f"A,2024-01-01T0{k}:00:00Z,{10 + k % 2},{k // 2},568" for k in range(6)]
     Path("zigzag.csv").write_text("\n".join(["provID,obsTime,ra,dec,stn", *rows]))
-    assert "error" in minorbody("fit zigzag.csv -o orbit.ecsv", status=1).err
+    assert "has not converged" in minorbody("fit zigzag.csv -o orbit.ecsv", status=1).err
     assert not Path("orbit.ecsv").exists()
 
 
