@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
 
     answers: Floats  # one row for each request of each orbit in turn; NaN if it was not reached
     fates: NDArray[np.uint8]  # (n, 2): the `Status` before and after the epoch
-    events: NDArray[Any]
+    events: list[NDArray[Any]]
 
 
 def integrate(block: Block) -> Outcome:
@@ -51,7 +51,7 @@ def integrate(block: Block) -> Outcome:
     kernel, states = open_kernel(block.model.kernel), block.states
     fates = np.repeat(_initial_status(states, kernel), 2).reshape(-1, 2)
     live = (fates[:, 0] == Status.OK) & ~np.isnan(block.span[:, 0])
-    requests, events = _requests(block), [np.empty(0, EVENT)]
+    requests, events = _requests(block), []
     if live.any():
         light = _light_time_bound(block, live, requests.farthest)
         table = _table(block, live, kernel, light)
@@ -60,9 +60,9 @@ def integrate(block: Block) -> Outcome:
             moving = np.flatnonzero(live & wanted[side])
             if moving.size:
                 job = _job(block, moving, side, kernel, table, requests)
-                events.append(_run(job, block.span))
+                events += _run(job, block.span)
                 fates[moving, side] = _fates_within_span(job, light)[moving]
-    return Outcome(requests.out, fates, np.concatenate(events))
+    return Outcome(requests.out, fates, events)
 
 
 def _initial_status(states: States, kernel: Kernel) -> NDArray[np.uint8]:
@@ -76,7 +76,7 @@ def _initial_status(states: States, kernel: Kernel) -> NDArray[np.uint8]:
 
 
 def _requests(block: Block) -> Requests:
-    rows, count = np.ptp(block.ranges, axis=1).sum(), len(block.days)
+    rows, count = (block.ranges[:, 1] - block.ranges[:, 0]).sum(), len(block.days)
     days = np.append(block.days, np.zeros(WIDTH))
     if block.observers is None:
         return Requests(days, np.empty((3, 0)), 0.0, np.full((rows, BARYCENTRIC), np.nan))
@@ -138,14 +138,19 @@ def _tracks(block: Block, side: int) -> NDArray[Any]:
     return tracks
 
 
-def _run(job: Job, span: Floats) -> NDArray[Any]:
-    """Finish a job, and return the events in each orbit's span that it lived to see."""
-    waiting, batches = len(job.queue), [np.empty(0, EVENT)]
+def _run(job: Job, span: Floats) -> list[NDArray[Any]]:
+    """Finish a job, and return its events."""
+    waiting, batches = len(job.queue), []
     while waiting and not abandoned():
         waiting = advance(job, waiting)
-        batches.append(job.log.events[: job.log.count[0]].copy())
-        job.log.count[0] = 0
-    events = np.concatenate(batches)
+        if job.log.count[0]:
+            batches.append(job.log.events[: job.log.count[0]].copy())
+            job.log.count[0] = 0
+    return [_witnessed(events, job, span) for events in batches]
+
+
+def _witnessed(events: NDArray[Any], job: Job, span: Floats) -> NDArray[Any]:
+    """The events in each orbit's span that it lived to see."""
     day, orbit = events["day"], events["orbit"]
     seen = events["impact"] | (job.direction * (job.tracks["time"][orbit] - day) >= 0)
     return events[seen & (span[orbit, 0] <= day) & (day <= span[orbit, 1])]

@@ -5,8 +5,8 @@ its values at the eight Radau nodes (see `integrators._radau`). A sweep visits t
 it integrates the polynomial up to a node, evaluates the force there, and corrects that node's gₖ,
 which at once improves the prediction for the nodes after it.
 
-A step starts from a constant acceleration, not from the previous step's polynomial. That costs two
-cheap sweeps, and lets an orbit change its step and its tile as often as it likes.
+A step starts from the Taylor series of two-body motion, not from the previous step's polynomial.
+That is as good a prediction, and lets an orbit change its step and its tile as often as it likes.
 """
 
 from typing import Any, TypeAlias
@@ -28,7 +28,9 @@ from .._simd import (
     where,
 )
 from ..integrators._radau import radau_rule
+from ..planets._table import SUN
 from ._forces import TRAITS, perturbation, solar_attraction
+from ._lagrange import derivatives
 from ._system import System
 
 _RULE = radau_rule(15)
@@ -40,16 +42,16 @@ END = WIDTH - 1
 
 _BASIS, _ONCE, _TWICE = _RULE.basis, _RULE.once, _RULE.twice
 _INVERSE_DIAGONAL = 1 / np.diag(_BASIS)
+_NEWTON_FROM_POWERS = np.linalg.inv(_RULE.power)  # τᵖ = Σ [p, k] wₖ(τ)
 _DEGREE = np.arange(NODES)
 _ONCE_POWERS = _RULE.power / (_DEGREE + 1)
 _TWICE_POWERS = _ONCE_POWERS / (_DEGREE + 2)
 
-_PREDICTING_SWEEPS = 2
 _MOST_PASSES = 8
 
 #: The vectors that an orbit carries from one step to the next.
-CARRIED = 6
-POSITION, VELOCITY, POSITION_LOST, VELOCITY_LOST, ACCELERATION, PERTURBATION = range(CARRIED)
+CARRIED = 5
+POSITION, VELOCITY, POSITION_LOST, VELOCITY_LOST, ACCELERATION = range(CARRIED)
 
 Tile: TypeAlias = Any
 TILE = np.dtype(
@@ -57,7 +59,7 @@ TILE = np.dtype(
         ("start", np.float64, (CARRIED, 3, WIDTH)),
         ("end", np.float64, (CARRIED, 3, WIDTH)),
         ("g", np.float64, (NODES, 3, WIDTH)),
-        ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node, from the last full sweep
+        ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node; [0] is at the end
         ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # where that sweep had the node
         ("drift", np.float64, WIDTH),  # how far a node has moved since, squared
         ("leeway", np.float64, WIDTH),  # the `drift` that leaves the perturbations good enough
@@ -72,29 +74,35 @@ def take_step(system: System, tiles: Any, h: float) -> None:
     """Fill `g` and `end` of each tile. The system must be at the step's `POINTS`.
 
     The planets cost ten times what the Sun does, and far from them it hardly matters just where
-    their pull is evaluated. So one full sweep lies between sweeps that update the Sun's pull
-    alone, and only a body whose nodes then drift too far gets further full sweeps.
+    their pull is evaluated. So a full sweep is followed by one that updates the Sun's pull alone,
+    and only a body whose nodes then drift too far gets another pass.
     """
     for i in range(len(tiles)):
-        _begin(tiles[i])
-    if h != 0:
-        for _ in range(_PREDICTING_SWEEPS):
-            _solar_sweep(system, tiles, h)
-        for _ in range(_MOST_PASSES):
-            _full_sweep(system, tiles, h)
-            _solar_sweep(system, tiles, h)
-            if _all_settled(tiles):
-                break
+        _predict(system, tiles[i], h)
+    for _ in range(_MOST_PASSES if h != 0 else 0):
+        _full_sweep(system, tiles, h)
+        _solar_sweep(system, tiles, h)
+        if _all_settled(tiles):
+            break
     for i in range(len(tiles)):
         _finish(system, tiles[i], h)
 
 
 @inlined
-def _begin(tile: Tile) -> None:
+def _predict(system: System, tile: Tile, h: float) -> None:
+    sun_velocity = spread(system.velocity[SUN], 0)
+    sun = spread(system.position[SUN], 0) - h * POINTS[0] * sun_velocity
+    r, v = load(tile.start[POSITION]) - sun, load(tile.start[VELOCITY]) - sun_velocity
+    _, a1, a2, a3, a4 = derivatives(system.gm[SUN], r, v)
+    c1, c2, c3, c4 = h * a1, h**2 / 2 * a2, h**3 / 6 * a3, h**4 / 24 * a4
+    to = _NEWTON_FROM_POWERS
     store(tile.g[0], load(tile.start[ACCELERATION]))
-    for k in range(1, NODES):
+    store(tile.g[1], c1 + to[2, 1] * c2 + to[3, 1] * c3 + to[4, 1] * c4)
+    store(tile.g[2], c2 + to[3, 2] * c3 + to[4, 2] * c4)
+    store(tile.g[3], c3 + to[4, 3] * c4)
+    store(tile.g[4], c4)
+    for k in range(5, NODES):
         store(tile.g[k], splat_vector(0.0, 0.0, 0.0))
-        store(tile.perturbation[k], load(tile.start[PERTURBATION]))
     store(tile.unsettled, splat(1.0))
 
 
@@ -175,7 +183,7 @@ def _finish(system: System, tile: Tile, h: float) -> None:
     position = _add(tile, POSITION, POSITION_LOST, _displacement(tile, NODES, h) + coasting_lost)
     velocity = _add(tile, VELOCITY, VELOCITY_LOST, _impulse(tile, NODES, h))
     small = perturbation(system, END, position, velocity, tile.traits)
-    store(tile.end[PERTURBATION], small)
+    store(tile.perturbation[0], small)
     store(tile.end[ACCELERATION], solar_attraction(system, END, position) + small)
 
 

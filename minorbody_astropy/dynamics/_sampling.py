@@ -22,7 +22,7 @@ from ._twobody import solve_twobody
 #: the row of the result that each answer belongs in.
 _Plan: TypeAlias = Callable[[Integers], tuple[Integers, Integers, Integers]]
 
-_FEWEST_ORBITS, _MOST_ORBITS = 64, 1024  # in a block
+_FEWEST_ORBITS, _MOST_ORBITS = 64, 2048  # in a block
 _MOST_ROWS = 2**18  # of answers in a block
 
 
@@ -85,8 +85,9 @@ def find_events(
     events, status = [np.empty(0, EVENT)], states.status.copy()
     with _outcomes(map(block, groups), groups, run) as outcomes:
         for i, outcome in outcomes:
-            outcome.events["orbit"] = groups[i][outcome.events["orbit"]]
-            events.append(outcome.events)
+            for batch in outcome.events:
+                events.append(batch.copy())  # an executor's result may be read-only
+                events[-1]["orbit"] = groups[i][batch["orbit"]]
             status[groups[i]] = np.where(
                 outcome.fates[:, 1], outcome.fates[:, 1], outcome.fates[:, 0]
             )

@@ -18,7 +18,8 @@ from .._simd import (
     where,
 )
 from ..planets._table import SUN
-from ._everhart import END, PERTURBATION, POSITION, VELOCITY, Tile
+from ._everhart import END, POSITION, VELOCITY, Tile
+from ._lagrange import derivatives
 from ._system import System
 
 # However slow an orbit is, its steps must follow the harmonics of Mercury's 88-day pull, which fade
@@ -33,7 +34,7 @@ _NEARNESS = 10.0
 _NEGLIGIBLE_IMPULSE = 1e-3  # au/day, times the square of the tolerance
 # Pulls evaluated δx from where they belong cost an impulse of tide · δx · h at the very worst, and
 # far less in practice, as the last nodes move most and count least.
-_STALE_ALLOWANCE = 300.0
+_STALE_ALLOWANCE = 200.0
 _ROUNDING = 4e-16
 
 
@@ -53,7 +54,7 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
     root_r = rough_inverse_sqrt(rough_inverse_sqrt(smaller(r2, _FAR**2)))
     step = system.step_factor * smaller(time_scale, _MERCURY_TIME_SCALE * root_r)
     near = is_near(system, SUN, r2)
-    small = load(tile.end[PERTURBATION])
+    small = load(tile.perturbation[0])
     tide = sqrt(dot(small, small) / r2)  # a floor for the gradient of the perturbations
     for body in range(SUN + 1, system.count):
         d = position - spread(system.position[body], END)
@@ -71,18 +72,9 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
 
 @inlined
 def _orbital_time_scale(gm: float, r: Vector, v: Vector) -> Lanes:
-    """√(2a² / (j² + |a||s|)) (Pham, Rein and Spiegel 2024), for the Sun's pull.
-
-    With Lagrange's invariants u, p and q the acceleration is −u r, the jerk is −u (v − 3p r), and
-    the snap is u [(u − 15p² + 3q) r + 6p v].
-    """
-    closeness = rough_inverse_sqrt(dot(r, r))
-    inverse_r2 = closeness * closeness
-    u, p = gm * closeness * inverse_r2, dot(r, v) * inverse_r2
-    q = dot(v, v) * inverse_r2 - u
-    jerk, snap = v - 3.0 * p * r, (u - 15.0 * p * p + 3.0 * q) * r + 6.0 * p * v
-    rate2 = dot(jerk, jerk) * inverse_r2 + sqrt(dot(snap, snap)) * closeness
-    return rough_inverse_sqrt(0.5 * rate2)
+    """√(2a² / (j² + |a||s|)) (Pham, Rein and Spiegel 2024), for the Sun's pull."""
+    a, jerk, snap, _, _ = derivatives(gm, r, v)
+    return sqrt(2 * dot(a, a) / (dot(jerk, jerk) + sqrt(dot(a, a) * dot(snap, snap))))
 
 
 @inlined

@@ -1,3 +1,4 @@
+import dataclasses
 import gzip
 import json
 
@@ -78,7 +79,8 @@ def test_runs_of_jpl_s_integrator(reference, name, limit):
 @pytest.mark.jpl
 def test_apophis_day_by_day_through_the_flyby(reference):
     case = horizons.integrator_run(reference, "apophis_daily")
-    assert error(case.until("2029-04-13")) < 2 * u.cm
+    converged = dataclasses.replace(mb.Model.named("jpl"), tolerance=1e-12)
+    assert error(case.until("2029-04-13"), converged) < 1 * u.cm
     assert error(case.until("2030-04-14")) < 500 * u.m
 
 
