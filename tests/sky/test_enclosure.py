@@ -70,6 +70,22 @@ def test_every_model_and_a_distant_observer(model, observer):
         assert np.nanmax(filling(wild(1000), DAY + elapsed, model, 0.0, observer)) < 1
 
 
+@pytest.mark.parametrize("pace", [0.75, 1.35], ids=["aphelion", "perihelion"])
+def test_a_flyby_at_an_apse_is_noticed_though_both_ends_are_clear(pace):
+    position, velocity = mb.planets.state("earth", EPOCH, origin="sun")
+    orbit = mb.Orbit.from_vectors(position + [0, 0, 5e4] * u.km, pace * velocity, EPOCH)
+    assert np.isnan(filling(mb.propagate(orbit, EPOCH - 45 * u.day), DAY + 45, half=0.0))
+    assert filling(mb.propagate(orbit, EPOCH + 40 * u.day), DAY + 50, half=0.0) < 1
+
+
+def test_the_suns_tide_magnifies_a_steady_push():
+    """By Hill's equations, two radians of a circle add 30% to the ½at² of a radial force."""
+    push = mb.NonGrav(*[8e-7, 0, 0] * u.au / u.day**2, nm=3)
+    angles = dict.fromkeys(["inc", "node", "argp", "M"], 0 * u.deg)
+    orbit = mb.Orbit.from_elements(epoch=EPOCH, a=0.58 * u.au, e=0, nongrav=push, **angles)
+    assert 0.4 < filling(orbit, DAY + 51, half=0.0) < 1
+
+
 def test_bodies_that_perturb_have_no_ball_of_their_own():
     position, velocity = mb.planets.state("pluto", EPOCH, origin="sun")
     assert np.isnan(filling(mb.Orbit.from_vectors(position, velocity, EPOCH), DAY + 10)).all()
