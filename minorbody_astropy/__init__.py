@@ -1,39 +1,50 @@
-"""Predict the motion of asteroids and comets."""
+"""Predict the motion of asteroids and comets.
+
+What this module and its public subpackages list in ``__all__`` is the whole interface. Modules whose
+names begin with an underscore are private.
+"""
 
 from importlib import import_module
-from typing import Any
+from types import ModuleType
 
+from . import frames, planets
 from ._config import conf
 from ._errors import MinorBodyError, MinorBodyWarning
+from .dynamics import Model, acceleration, close_approaches, propagate
+from .fitting import OrbitFit, fit_orbit, initial_orbit, sample_orbits
+from .io import read_observations, read_orbits, write_orbits
+from .orbits import NonGrav, Orbit, moid
+from .sky import ephemeris, objects_in_field
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "Orbit": "orbits",
-    "NonGrav": "orbits",
-    "moid": "orbits",
-    "Model": "dynamics",
-    "acceleration": "dynamics",
-    "close_approaches": "dynamics",
-    "propagate": "dynamics",
-    "ephemeris": "sky",
-    "objects_in_field": "sky",
-    "read_observations": "io",
-    "read_orbits": "io",
-    "write_orbits": "io",
-    "OrbitFit": "fitting",
-    "fit_orbit": "fitting",
-    "initial_orbit": "fitting",
-    "sample_orbits": "fitting",
-}
-_SUBPACKAGES = ("compare", "frames", "integrators", "planets", "plot", "practicum")
+__all__ = [
+    "MinorBodyError",
+    "MinorBodyWarning",
+    "Model",
+    "NonGrav",
+    "Orbit",
+    "OrbitFit",
+    "acceleration",
+    "close_approaches",
+    "conf",
+    "ephemeris",
+    "fit_orbit",
+    "frames",
+    "initial_orbit",
+    "moid",
+    "objects_in_field",
+    "planets",
+    "propagate",
+    "read_observations",
+    "read_orbits",
+    "sample_orbits",
+    "write_orbits",
+]
 
-__all__ = ["MinorBodyError", "MinorBodyWarning", "conf"]
 
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-    if name in _SUBPACKAGES:
+def __getattr__(name: str) -> ModuleType:
+    """Import on first use the subpackages that most programs never need."""
+    if name in ("compare", "plot", "practicum"):
         return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
