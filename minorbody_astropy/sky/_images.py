@@ -129,7 +129,7 @@ def _planes(image: Any) -> list[tuple[int, Any, Any]]:
             header.extend(image[0].header, unique=True)
             planes.append((index, wcs, header))
     if not planes:
-        raise InputError("it has no image with a celestial WCS: solve the image first")
+        raise InputError("no HDU has both pixels and a celestial WCS: give a plate-solved image")
     return planes
 
 
