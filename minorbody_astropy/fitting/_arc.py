@@ -12,7 +12,14 @@ from .._units import Booleans, Floats, Integers, strip
 from ..frames._timescales import as_time, tdb_days
 from ..planets._kernel import Kernel
 from ..sky._observers import site_geocentric, terrestrial_to_geocentric
-from ._weights import crowding_weight, nights, optional, position_covariance, text, time_sigma
+from ._weights import (
+    crowding_weight,
+    nights,
+    optional,
+    position_covariance,
+    text,
+    timing_covariance,
+)
 
 _REQUIRED = ("time", "ra", "dec", "observer")
 _CONJUNCTION = 120.0  # days: a pause this long ends an apparition
@@ -23,10 +30,10 @@ class Arc(NamedTuple):
 
     days: Floats
     axes: Floats  # (m, 3, 3): unit vectors to the east, to the north and along the line of sight
-    observer: Floats  # (m, 6) barycentric
+    observer: Floats  # (m, 3) barycentric
     sun: Floats  # (m, 3) barycentric
-    covariance: Floats  # (m, 2, 2) of the place, east then north
-    time_sigma: Floats
+    sigma: Floats  # (m, 2) of the place, east then north
+    whitening: Floats  # (m, 2, 2): turns an error into independent ones of unit variance
     weight: Floats  # below 1 in a crowded night
     name: np.ndarray
     row: Integers  # in the table
@@ -41,7 +48,7 @@ class Arc(NamedTuple):
 
     @property
     def heliocentric_observer(self) -> Floats:
-        return self.observer[:, :3] - self.sun
+        return self.observer - self.sun
 
     def take(self, index: Any) -> "Arc":
         return Arc(*(field[index] for field in self))
@@ -90,13 +97,15 @@ def make_arc(table: QTable, kernel: Kernel) -> tuple[Arc, str]:
     row, days = row[np.argsort(days, kind="stable")], np.sort(days)
     kernel.check_span(days)
     table, station = table[row], stations(table)[row]
+    axes = _axes(ra[row], dec[row])
+    covariance = position_covariance(table, days) + timing_covariance(table, station, days, axes)
     arc = Arc(
         days,
-        _axes(ra[row], dec[row]),
-        kernel.state("earth", days) + _geocentric(table, station),
+        axes,
+        kernel.state("earth", days)[:, :3] + _geocentric(table, station),
         kernel.state("sun", days)[:, :3],
-        position_covariance(table, days),
-        time_sigma(table),
+        np.sqrt(np.linalg.diagonal(covariance)),
+        np.linalg.inv(np.linalg.cholesky(covariance)),
         crowding_weight(nights(station, days)),
         text(table, "name", ""),
         row,
@@ -144,20 +153,21 @@ def _axes(ra: Floats, dec: Floats) -> Floats:
 
 
 def _geocentric(table: QTable, station: np.ndarray) -> Floats:
-    """Each observer's state: from the row itself if it has one, and else from the MPC's list."""
-    time, state = times(table), np.full((len(table), 6), np.nan)
+    """Each observer's position: from the row if it has one, and else from the MPC's list."""
+    time, position = times(table), np.full((len(table), 3), np.nan)
     if "observer_location" in table.colnames:
-        state = terrestrial_to_geocentric(optional(table, "observer_location", u.au), time)
+        position = terrestrial_to_geocentric(optional(table, "observer_location", u.au), time)[
+            :, :3
+        ]
     if "observer_position" in table.colnames:
-        position = optional(table, "observer_position", u.au)
-        given = np.isfinite(position[:, 0])
-        state[given] = np.pad(position[given], [(0, 0), (0, 3)])
-    if (listed := np.isnan(state[:, 0])).any():
-        state[listed] = site_geocentric(station[listed], time[listed])
-    if (nowhere := np.isnan(state[:, 0])).any():
+        given = optional(table, "observer_position", u.au)
+        position = np.where(np.isnan(given), position, given)
+    if (listed := np.isnan(position[:, 0])).any():
+        position[listed] = site_geocentric(station[listed], time[listed])[:, :3]
+    if (nowhere := np.isnan(position).any(axis=1)).any():
         raise InputError(
             f"this observer needs a position: {first_few(np.unique(station[nowhere]).tolist())} "
             "has no fixed place. Fill the column 'observer_position' (a spacecraft) or "
             "'observer_location' (a roving observer), or remove those rows"
         )
-    return state
+    return position

@@ -98,7 +98,7 @@ def fit_orbit(
     day = None if epoch is None else _one_day(epoch)
     arc, notice = make_arc(table, kernel)
     seeds = windows(arc)
-    name = str(seeds[0].name[0])
+    name = (start and start.name) or str(seeds[0].name[0])
     nongrav = _nongrav(start, name, terms)
     motion = Motion(middle(seeds[0]), model, Run(workers, executor, progress), nongrav, terms)
 
@@ -116,7 +116,7 @@ def fit_orbit(
         fields._replace(name=name, covariance=None if failure else fields.covariance)
     )
     if start is not None:
-        orbit = orbit._replace(name=start.name or name, photometry=start._photometry)
+        orbit = orbit._replace(photometry=start._photometry)
     if notice or message:
         warn("; ".join(filter(None, [message, notice])))
     return report(orbit, table, arc, best, not failure, message)
@@ -217,9 +217,9 @@ def _terms(fit: str | Sequence[str], model: Model) -> tuple[str, ...]:
 
 def _nongrav(start: Orbit | None, name: str, terms: tuple[str, ...]) -> Floats | None:
     """The force terms to begin with, and their law."""
-    if start is not None and start._fields.nongrav is not None:
-        return start._fields.nongrav
-    if terms == ("dt",):
+    nongrav = None if start is None else start._fields.nongrav
+    if nongrav is None and terms:
+        nongrav = np.array(list((NO_TERMS | WATER_ICE if is_comet(name) else NO_TERMS).values()))
+    if terms == ("dt",) and nongrav is not None and not nongrav[:3].any():
         raise InputError("the delay dt needs a force to act on: fit A1, A2 or A3 as well")
-    law = NO_TERMS | WATER_ICE if is_comet(name) else NO_TERMS
-    return np.array(list(law.values())) if terms else None
+    return nongrav

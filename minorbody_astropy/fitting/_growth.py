@@ -13,7 +13,10 @@ from ._ranging import deepest_minima, ranging
 from ._residuals import Motion, project
 from ._starts import admissible, best_triplet
 
-NO_ORBIT = "no orbit passes through these places; check their times, units and observers"
+NO_ORBIT = (
+    "no orbit was found through these places: check their times, units and observers. If no three "
+    "of them lie within a few months, give fit_orbit a start"
+)
 
 _GROWTH = 4.0
 _SIGMAS = np.linspace(-4, 4, 255)
@@ -77,7 +80,7 @@ def _towards(added: Arc, solution: Solution, motion: Motion) -> Floats:
     """
     added = added.thinned(4)
     line = solution.parameters + _SIGMAS[:, None] * solution.axes[:, -1]
-    observer = added.observer[:, :3]
+    observer = added.observer
     there = sample(motion.states(line), added.days, motion.model, motion.run, observer=observer)
     place, _ = project(there.barycentric[..., :3] - observer, added.axes)
     miss = np.nan_to_num(np.linalg.norm(place, axis=-1).mean(axis=-1), nan=np.inf)

@@ -76,13 +76,16 @@ def correct(
 
 
 def correct_and_reject(parameters: Floats, motion: Motion, arc: Arc) -> Solution:
-    """Least squares, repeated until the same observations are outliers twice running."""
+    """Least squares, repeated until it comes back to a set of outliers that it has tried."""
     solution = correct(parameters, motion, arc, guided=False)
+    tried = set()
     for _ in range(_MAX_REJECTION_ROUNDS):
-        used = _inliers(solution)
-        if np.array_equal(used, solution.used):
+        tried.add(solution.used.tobytes())
+        if (used := _inliers(solution)).tobytes() in tried:
             break
         solution = correct(solution.parameters, motion, arc, used, guided=False)
+        if not solution.settled:
+            break
     return solution
 
 

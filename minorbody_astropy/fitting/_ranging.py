@@ -30,9 +30,7 @@ def ranging(arc: Arc, epoch: float) -> Floats:
     state = state_between(first, last, elapsed - (rho2 - rho1) / LIGHT_SPEED)
     state = kepler(state, epoch - arc.days[0] + rho1 / LIGHT_SPEED)
 
-    cost = np.nan_to_num(
-        arc.size * misfit(state, epoch, arc) + oddity(state), nan=np.inf, posinf=np.inf
-    )
+    cost = np.nan_to_num(misfit(state, epoch, arc) + oddity(state), nan=np.inf, posinf=np.inf)
     chosen = deepest_minima(cost.min(axis=1))
     return state[chosen, cost[chosen].argmin(axis=1)]
 
@@ -45,12 +43,12 @@ def deepest_minima(cost: Floats) -> Integers:
 
 
 def misfit(state: Floats, epoch: float, arc: Arc) -> Floats:
-    """The mean of a χ² that forgives outliers, for any number of two-body orbits."""
+    """A χ² that forgives outliers, for any number of two-body orbits."""
     there = kepler(state[..., None, :], arc.days - epoch)
     offset = there[..., :3] - arc.heliocentric_observer
     offset -= there[..., 3:] * np.linalg.norm(offset, axis=-1, keepdims=True) / LIGHT_SPEED
-    chi2 = np.sum(project(offset, arc.axes)[0] ** 2 / np.linalg.diagonal(arc.covariance), axis=-1)
-    return 2 * (np.sqrt(1 + chi2) - 1).mean(axis=-1)
+    chi2 = np.sum((project(offset, arc.axes)[0] / arc.sigma) ** 2, axis=-1)
+    return 4 * np.log1p(chi2 / 4).sum(axis=-1)
 
 
 def _fastest(position: Floats) -> Floats:

@@ -44,7 +44,6 @@ class Residuals(NamedTuple):
     """An orbit set against an arc. `scaled` and `design` are in standard deviations."""
 
     angle: Floats  # (m, 2) east and north; NaN where the orbit does not reach the observation
-    sigma: Floats  # (m, 2) of the observation, with the effect of its timing
     scaled: Floats  # (m, 2)
     design: Floats  # (m, 2, k): derivatives of the computed place by the parameters
 
@@ -55,27 +54,18 @@ class Residuals(NamedTuple):
 
 def residuals(parameters: Floats, motion: Motion, arc: Arc) -> Residuals:
     """Compare one orbit with every observation of `arc`."""
+    states, observer = motion.states(parameters), arc.observer
     samples, jacobian = sample_with_partials(
-        motion.states(parameters),
-        arc.days,
-        motion.model,
-        motion.run,
-        terms=motion.terms,
-        observer=np.ascontiguousarray(arc.observer[:, :3]),
+        states, arc.days, motion.model, motion.run, terms=motion.terms, observer=observer
     )
-    relative = samples.barycentric[0] - arc.observer
+    offset = samples.barycentric[0, :, :3] - observer
     with np.errstate(invalid="ignore"):
-        seen = deflect(relative[:, :3], arc.heliocentric_observer, against_stars=True)
+        seen = deflect(offset, arc.heliocentric_observer, against_stars=True)
     computed, gradient = project(seen, arc.axes)
-    gradient = np.nan_to_num(gradient)
-    drift = gradient @ np.nan_to_num(relative[:, 3:, None]) * arc.time_sigma[:, None, None]
-    covariance = arc.covariance + drift @ drift.mT
-    scale = _whitening(covariance)
     # An orbit that has hit a planet before an observation counts as missing it by a radian.
-    scaled = scale @ np.nan_to_num(-computed, nan=1.0)[..., None]
-    design = scale @ gradient @ np.nan_to_num(jacobian[0, :, :3])
-    sigma = np.sqrt(np.linalg.diagonal(covariance))
-    return Residuals(-computed, sigma, scaled[..., 0], design)
+    scaled = arc.whitening @ np.nan_to_num(-computed, nan=1.0)[..., None]
+    design = np.nan_to_num(arc.whitening @ gradient @ jacobian[0, :, :3])
+    return Residuals(-computed, scaled[..., 0], design)
 
 
 def project(offset: Floats, axes: Floats) -> tuple[Floats, Floats]:
@@ -91,11 +81,3 @@ def project(offset: Floats, axes: Floats) -> tuple[Floats, Floats]:
     depth_gradient = offset / distance + axes[:, 2]
     gradient = 2 * axes[:, :2] - place[..., None] * depth_gradient[..., None, :]
     return place, gradient / depth[..., None]
-
-
-def _whitening(covariance: Floats) -> Floats:
-    """The inverse of the Cholesky factor of each 2 × 2 matrix."""
-    east, cross, north = covariance[:, 0, 0], covariance[:, 0, 1], covariance[:, 1, 1]
-    rest = np.sqrt(north - cross**2 / east)
-    rows = [[1 / np.sqrt(east), np.zeros_like(east)], [-cross / east / rest, 1 / rest]]
-    return np.moveaxis(np.array(rows), -1, 0)

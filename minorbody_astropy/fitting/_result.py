@@ -110,7 +110,7 @@ def report(
 ) -> OrbitFit:
     """The public result, with the residuals back in the order of `table`."""
     angles, used = np.full((len(table), 4), np.nan), np.zeros(len(table), bool)
-    angles[arc.row] = np.hstack([solution.residuals.angle, solution.residuals.sigma]) / ARCSEC
+    angles[arc.row] = np.hstack([solution.residuals.angle, arc.sigma]) / ARCSEC
     used[arc.row] = solution.used & solution.residuals.reached
     columns = angles * u.arcsec
     if np.isnan(angles).any():

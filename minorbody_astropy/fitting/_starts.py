@@ -8,6 +8,7 @@ from .._units import GAUSS_GM, KM_PER_AU, SECONDS_PER_DAY, Floats
 from ..orbits._kepler import kepler
 from ._arc import Arc
 from ._gauss import bend, gauss
+from ._prior import oddity
 from ._ranging import misfit
 
 # Days. A month suits most objects; a flyby needs less, and a seldom seen object more.
@@ -15,13 +16,14 @@ _SPANS = (30.0, 200.0, 4.0, 0.5, np.inf)
 
 # At infinity. The fastest interstellar object yet seen arrived at 58 km/s.
 _FASTEST = 200 * SECONDS_PER_DAY / KM_PER_AU
+_FARTHEST = 1e5  # au: beyond it, the places are those of a star
 
 
 class Triplet(NamedTuple):
     """What the method of Gauss makes of three observations."""
 
     states: Floats  # (k, 6) at the middle time of the window, best first
-    misfit: Floats  # (k,) over the window
+    misfit: Floats  # (k,) per observation of the window
     on_great_circle: bool
 
 
@@ -52,7 +54,8 @@ def best_triplet(window: Arc) -> Triplet:
     They share no observation if that is possible, so that one blunder cannot spoil them all.
     """
     epoch, judges = middle(window), window.thinned(40)
-    triplets, rest = [], window
+    triplets: list[Triplet] = []
+    rest = window
     while len(triplets) < 3 and len(np.unique(rest.days)) >= 3:
         index = [0, int(np.searchsorted(rest.days, middle(rest))), rest.size - 1]
         triplets.append(_solve(rest.take(index), epoch, judges))
@@ -62,13 +65,14 @@ def best_triplet(window: Arc) -> Triplet:
 
 def admissible(state: Floats) -> np.ndarray:
     """Whether a body of the solar system, or a visitor to it, can move so."""
-    escape2 = 2 * GAUSS_GM / np.linalg.norm(state[..., :3], axis=-1)
-    return np.vecdot(state[..., 3:6], state[..., 3:6]) - escape2 < _FASTEST**2
+    r, velocity = np.linalg.norm(state[..., :3], axis=-1), state[..., 3:6]
+    return (r < _FARTHEST) & (np.vecdot(velocity, velocity) - 2 * GAUSS_GM / r < _FASTEST**2)
 
 
 def _solve(three: Arc, epoch: float, judges: Arc) -> Triplet:
     states = gauss(three.days, three.sight, three.heliocentric_observer)
     states = kepler(states[admissible(states)], epoch - three.days[1])
     cost = misfit(states, epoch, judges)
-    sigma = np.sqrt(np.linalg.diagonal(three.covariance).mean())
-    return Triplet(states[np.argsort(cost)], np.sort(cost), bend(three.sight) < 2 * sigma)
+    sigma = three.sigma.mean()
+    order = np.argsort(cost + oddity(states))
+    return Triplet(states[order], cost[order] / judges.size, bend(three.sight) < 2 * sigma)

@@ -56,7 +56,7 @@ def unlinked(best: Solution, arc: Arc) -> str:
     apparition = arc.apparitions()
     count, used = np.bincount(apparition), np.bincount(apparition, best.used)
     lost = np.flatnonzero((count >= 2) & (used < count / 2))
-    if not len(lost):
+    if len(lost) <= len(count) / 20:  # among dozens, one can simply be bad
         return ""
     dates = first_few([iso_date(day) for day in arc.days[np.searchsorted(apparition, lost)]])
     return f"the orbit rejects most observations of the apparitions that begin on {dates}"

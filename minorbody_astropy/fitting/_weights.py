@@ -27,6 +27,7 @@ _MODES = {
 _SMALLEST_SIGMA = 0.05 * ARCSEC
 
 _INDEPENDENT_PER_NIGHT = 4
+_STRAIGHT = 20.0  # days over which two places still give the rate
 _DAYLIGHT = 1 / 3  # days: a pause this long ends a station's night
 
 
@@ -58,9 +59,23 @@ def position_covariance(table: QTable, days: Floats) -> Floats:
     return np.moveaxis(np.array([[east**2, cross], [cross, north**2]]), -1, 0)
 
 
-def time_sigma(table: QTable) -> Floats:
-    """The uncertainty of each time, in days."""
-    return _sigma(table, "time", u.day, np.zeros(len(table)))
+def timing_covariance(table: QTable, station: Any, days: Floats, axes: Floats) -> Floats:
+    """What an error in each time adds to `position_covariance`, along the track."""
+    rate = axes[:, :2] @ _apparent_motion(station, days, axes[:, 2])[..., None]
+    return rate @ rate.mT * _sigma(table, "time", u.day, np.zeros(len(days)))[:, None, None] ** 2
+
+
+def _apparent_motion(station: Any, days: Floats, sight: Floats) -> Floats:
+    """The rate of each line of sight, from the same station's nearest one; zero if it has none.
+
+    Rates from the orbit would let a wild trial orbit excuse its own residuals.
+    """
+    order = np.lexsort((days, station))
+    gap = np.diff(days[order])
+    gap[(station[order][1:] != station[order][:-1]) | (gap == 0) | (gap > _STRAIGHT)] = np.inf
+    slope = np.diff(sight[order], axis=0) / gap[:, None]
+    nearer = np.arange(len(days)) - (np.r_[np.inf, gap] < np.r_[gap, np.inf])
+    return slope[np.minimum(nearer, len(gap) - 1)][np.argsort(order)]
 
 
 def default_sigma(mode: Any, days: Floats) -> Floats:
