@@ -25,7 +25,7 @@ _OPTIONS = {
 }
 
 
-def compiled_in_place(function: _Function) -> _Function:
+def compiled(function: _Function) -> _Function:
     """Compile `function` at its first call, and keep the machine code. It may create no arrays."""
     return _cached(numba.njit(function, **_OPTIONS))
 

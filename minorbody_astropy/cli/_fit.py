@@ -7,6 +7,7 @@ import numpy as np
 from astropy.table import QTable
 
 from .._errors import ConvergenceError
+from ..fitting import fit_orbit
 from ..io import read_observations, read_orbits, write_orbits
 from ..io._output import write_table
 from ..io._write_orbits import ORBIT_SUFFIXES
@@ -67,8 +68,6 @@ def run(args: Namespace) -> None:
       minorbody fit examples/astrometry.obs -o fitted.ecsv --plot residuals.png
       minorbody ephemeris fitted.ecsv --start 2026-01-01 --extra uncertainty
     """
-    from ..fitting import fit_orbit
-
     _output.check_files(args, ORBIT_SUFFIXES)
     _output.check_file(args.residuals, args.overwrite)
     observations = _selected(read_observations(args.file), args.object)

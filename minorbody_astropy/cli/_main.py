@@ -1,14 +1,14 @@
 """Running one command, and turning whatever goes wrong into a line and an exit status."""
 
-import gc
 import io
 import os
 import sys
 import warnings
-from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from .._errors import MinorBodyError
+from ._parser import parse
+from ._terminal import report
 
 _MOST_WARNINGS = 10
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141  # the last two as a shell reports the signals
@@ -25,7 +25,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has ± or é
     try:
-        parse = _load(own_process=argv is None)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             try:
@@ -48,25 +47,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         report("error", _explain(error))
         return _FAILED
     return 0
-
-
-def _load(own_process: bool) -> Callable[[Sequence[str]], Namespace]:
-    """Import the library: here, so that Ctrl-C may cut that second short without a traceback."""
-    if own_process:
-        gc.disable()  # imports make little garbage, and searching them for it is slow
-    from ._parser import parse
-
-    if own_process:
-        gc.freeze()
-        gc.enable()
-    return parse
-
-
-def report(kind: str, message: object) -> None:
-    """Print a message as one line on standard error. It may quote a name from a file."""
-    text = " ".join(str(message).splitlines())
-    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-    print(f"minorbody: {kind}: {shown}", file=sys.stderr)
 
 
 def _report_warnings(caught: list[warnings.WarningMessage]) -> None:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from . import _approaches, _compare, _ephemeris, _field, _fit, _propagate
-from ._main import report
+from ._terminal import report
 
 _NEGATIVE = re.compile(r"-\.?\d")
 _END_OF_DATE = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?|UTC|TT|TDB", re.IGNORECASE)

@@ -1,4 +1,4 @@
-"""Tables for people to read. No row or column is left out, however small the window."""
+"""Text for people to read. No row or column is left out, however small the window."""
 
 import shutil
 import sys
@@ -86,6 +86,13 @@ class Printer:
             print("\n" * bool(self._heading) + heading.replace("\n\n", "\n"))
             self._heading = heading
         print(lines(column.cells[rows] for column in panel))
+
+
+def report(kind: str, message: object) -> None:
+    """Print a message as one line on standard error. It may quote a name from a file."""
+    text = " ".join(str(message).splitlines())
+    shown = "".join(map(printable, text))
+    print(f"minorbody: {kind}: {shown}", file=sys.stderr)
 
 
 def _format(name: str, column: Any) -> _Column:

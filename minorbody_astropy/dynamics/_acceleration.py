@@ -6,7 +6,7 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from .._compiled import compiled_in_place
+from .._compiled import compiled
 from .._errors import InputError
 from .._simd import aligned_records, extract, splat, splat_vector, spread, store
 from .._units import AU_PER_DAY, AU_PER_DAY2, GAUSS_GM, Floats, strip
@@ -75,7 +75,7 @@ def acceleration(
     return result * AU_PER_DAY2
 
 
-@compiled_in_place
+@compiled
 def _evaluate(systems: Any, table: Table, traits: Any, points: Floats, out: Floats) -> None:
     system = systems[0]
     for i in range(len(points)):

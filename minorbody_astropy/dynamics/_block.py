@@ -143,9 +143,9 @@ def _run(job: Job, span: Floats) -> list[NDArray[Any]]:
     waiting, batches = len(job.queue), []
     while waiting and not abandoned():
         waiting = advance(job, waiting)
-        if job.log.count[0]:
-            batches.append(job.log.events[: job.log.count[0]].copy())
-            job.log.count[0] = 0
+        if job.log.used[0]:
+            batches.append(job.log.events[: job.log.used[0]].copy())
+            job.log.used[0] = 0
     return [_witnessed(events, job, span) for events in batches]
 
 

@@ -33,10 +33,10 @@ _REFINEMENTS = 13  # 8⁻¹³ of a step is below the resolution of the time
 
 
 class Log(NamedTuple):
-    """Room for events, and in ``count[0]`` how much of it is used."""
+    """Room for events, and in ``used[0]`` how much of it is taken."""
 
     events: NDArray[Any]
-    count: NDArray[np.int64]
+    used: NDArray[np.int64]
 
 
 @routine
@@ -118,8 +118,8 @@ def _refine(
 def _record(
     log: Log, orbit: int, body: int, day: float, d: Vector, w: Vector, impact: bool
 ) -> None:
-    event = log.events[log.count[0]]
-    log.count[0] += 1
+    event = log.events[log.used[0]]
+    log.used[0] += 1
     event.orbit, event.body, event.day, event.impact = orbit, body, day, impact
     extract(d, 0, event.state, 0)
     extract(w, 0, event.state, 3)

@@ -1,6 +1,8 @@
 """The accelerations of a massless body, in au/day².
 
 Each lane is one body. All are at one time: that of lane `at` of the `System`.
+
+A new force must also enter the bound in `sky._enclosure`, or the field search may lose bodies.
 """
 
 import math

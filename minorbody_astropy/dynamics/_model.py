@@ -6,6 +6,7 @@ from typing import Literal
 
 from .._config import conf
 from .._errors import InputError, InputTypeError, unknown_name
+from ..planets._kernel import kernel_path
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -93,3 +94,10 @@ def resolve_model(model: Model | str | None) -> Model:
             "for another kernel use Model(kernel=path)"
         )
     return model
+
+
+def portable(model: Model) -> Model:
+    """The model as a worker elsewhere can open it: by name, or else by absolute path."""
+    if str(model.kernel).casefold() in ("de200", "de440"):
+        return model
+    return dataclasses.replace(model, kernel=kernel_path(model.kernel))

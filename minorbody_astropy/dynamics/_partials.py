@@ -5,6 +5,7 @@ derivatives are good to about six digits. They fill lanes that one orbit would l
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -52,8 +53,10 @@ def sample_with_partials(
             family=family,
         )
         rows, widths = len(days), widths[owner]
-    fields = [None if f is None else f.reshape(rows, family, *f.shape[1:]) for f in found]
-    state = np.moveaxis(fields[0] if observer is None else fields[1], 1, -1)  # type: ignore[arg-type]
+    fields: list[Any] = [
+        None if f is None else f.reshape(rows, family, *f.shape[1:]) for f in found
+    ]
+    state = np.moveaxis(fields[0] if observer is None else fields[1], 1, -1)
     jacobian = (state[..., 1::2] - state[..., 2::2]) / widths[..., np.newaxis, :]
     return Samples._make(None if f is None else f[:, 0].copy() for f in fields), jacobian
 

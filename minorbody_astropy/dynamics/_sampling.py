@@ -1,7 +1,6 @@
 """The propagator as the rest of the package calls it: plain arrays in, plain arrays out."""
 
 import contextlib
-import dataclasses
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,10 +9,10 @@ from numpy.typing import NDArray
 
 from .._units import Floats, Integers
 from ..orbits._states import States, Status
-from ..planets._kernel import kernel_path, open_kernel
+from ..planets._kernel import open_kernel
 from ._block import Block, Outcome, integrate
 from ._encounters import EVENT
-from ._model import Model
+from ._model import Model, portable
 from ._outputs import BARYCENTRIC, COLUMNS, LIGHT_TIME
 from ._tasks import ProgressBar, Run, completed
 from ._twobody import solve_twobody
@@ -76,7 +75,7 @@ def find_events(
 ) -> tuple[NDArray[Any], NDArray[np.uint8]]:
     """The approaches and impacts (`EVENT` records) between two days, and each orbit's status."""
     open_kernel(model.kernel).check_span([start, stop])
-    model, groups = _portable(model), _partition(states, run, rows_each=0, family=1)
+    model, groups = portable(model), _partition(states, run, rows_each=0, family=1)
 
     def block(members: Integers) -> Block:
         span, ranges = np.tile([start, stop], (len(members), 1)), np.zeros((len(members), 2), int)
@@ -106,7 +105,7 @@ def _answer(
 ) -> NDArray[np.uint8]:
     """Fill `answers`, and return the fate of each orbit before and after its epoch."""
     count, flat = len(states.epoch), answers.reshape(-1, answers.shape[-1])
-    model, groups = _portable(model), _partition(states, run, len(flat) // count, family)
+    model, groups = portable(model), _partition(states, run, len(flat) // count, family)
     plan = _shared_plan(days) if owner is None else _owned_plan(days, owner, count)
     rows: list[Any] = []
 
@@ -178,13 +177,6 @@ def _pace(state: Floats) -> NDArray[np.uint8]:
     r, v = state[:, :3], state[:, 3:]
     r2, v2, r_dot_v = (np.einsum("ij,ij->i", a, b) for a, b in [(r, r), (v, v), (r, v)])
     return np.clip(8 * np.log2(r2 * v2 - r_dot_v**2) + 200, 0, 255).astype(np.uint8)
-
-
-def _portable(model: Model) -> Model:
-    """The model as a worker elsewhere can open it: by name, or else by absolute path."""
-    if model.kernel in ("de200", "de440"):
-        return model
-    return dataclasses.replace(model, kernel=kernel_path(model.kernel))
 
 
 @contextlib.contextmanager

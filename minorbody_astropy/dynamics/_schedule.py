@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compiled import compiled_in_place, inlined, routine
+from .._compiled import compiled, inlined, routine
 from .._simd import WIDTH, lane, load
 from ..orbits._states import Status
 from ..planets._table import Table
@@ -46,12 +46,12 @@ class Job(NamedTuple):
     log_reserve: int  # the most events that one step can bring
 
 
-@compiled_in_place
+@compiled
 def advance(job: Job, waiting: int) -> int:
     """Work for a moment on the first `waiting` tracks of the queue. Return how many still wait."""
     work = 0
     while waiting and work < _STEPS_PER_CALL:
-        if job.log.count[0] + job.log_reserve > len(job.log.events):
+        if job.log.used[0] + job.log_reserve > len(job.log.events):
             break
         first, after = _next_group(job.tracks, job.queue, waiting, job.direction)
         _step_group(job, job.queue[first:after])

@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -75,7 +75,7 @@ def abandoned() -> bool:
 
 def completed(
     function: Callable[[_Task], _Result], tasks: Iterable[_Task], count: int, run: Run
-) -> Iterator[tuple[int, _Result]]:
+) -> Generator[tuple[int, _Result], None, None]:
     """The index and the result of each of `count` tasks, in the order in which they finish.
 
     Close the iterator, as `contextlib.closing` does, to stop the tasks that remain.

@@ -24,7 +24,7 @@ def solve_twobody(
     elapsed = days - chosen.epoch
     if observer is None:
         answers = kepler(chosen.state, elapsed * pace)
-        outside = np.False_
+        outside = np.zeros(elapsed.shape, bool)
     else:
         kernel, light_time = open_kernel(model.kernel), np.zeros(elapsed.shape)
         for _ in range(_LIGHT_TIME_ITERATIONS):

@@ -5,6 +5,7 @@ is dubious, nothing is downloaded, civil time before 1960 is UT, and TDB is alwa
 """
 
 import contextlib
+import os
 import threading
 import warnings
 from collections.abc import Iterator
@@ -27,35 +28,26 @@ _UTC_START = 2436934.5  # 1960 January 1
 _UTC_START_IN_TT = _UTC_START - J2000 + (erfa.TTMTAI + 0.943482) / SECONDS_PER_DAY
 _CALENDAR = (-31738.5, 1e9)  # the Julian dates that ERFA can turn into UTC: from the year −4799
 
-
-class _Offline:
-    """Astropy's IERS downloads are off from the first thread's entry to the last one's exit."""
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._settings = threading.Lock(), 0, contextlib.ExitStack()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._settings.enter_context(iers.conf.set_temp("auto_download", False))
-                self._settings.enter_context(iers.conf.set_temp("auto_max_age", None))
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._settings.close()
-
-
-_OFFLINE = _Offline()
+# Two threads that overlapped in `quiet_erfa` would each restore the other's settings, for good.
+_settings_lock = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_settings_lock.acquire,
+        after_in_parent=_settings_lock.release,
+        after_in_child=_settings_lock.release,
+    )
 
 
 @contextlib.contextmanager
 def quiet_erfa() -> Iterator[None]:
     """Let astropy build, format and add UTC times of any year, silently and offline."""
     # Astropy 7 looks for a new leap-second table at its first conversion of UTC.
-    with _OFFLINE, warnings.catch_warnings():
+    with (
+        _settings_lock,
+        iers.conf.set_temp("auto_download", False),
+        iers.conf.set_temp("auto_max_age", None),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", ".*dubious year", erfa.ErfaWarning)
         yield
 

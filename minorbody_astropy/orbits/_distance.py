@@ -8,7 +8,7 @@ drops such stretches and halves the rest. It therefore cannot settle in a merely
 
 import math
 
-from .._compiled import compiled_in_place, routine
+from .._compiled import compiled, routine
 from .._units import Floats
 from ._kepler import universal_functions
 
@@ -17,7 +17,7 @@ _TOLERANCE = 1e-10  # au
 _MAX_ITERATIONS = 64
 
 
-@compiled_in_place
+@compiled
 def least_distances(pairs: Floats, cells: Floats, out: Floats) -> None:
     """Fill `out` (n,), using `cells` (2, MOST_CELLS) as working space.
 

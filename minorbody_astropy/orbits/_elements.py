@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiled import compiled_in_place
+from .._compiled import compiled
 from .._units import GAUSS_GM, Floats
 from ..frames._rotations import rotation_x, rotation_z
 from ._kepler import kepler, time_from_perihelion
@@ -80,7 +80,7 @@ def to_state(
     return kepler(state, since_perihelion, gm)
 
 
-@compiled_in_place
+@compiled
 def _to_perihelion(rows: Floats, gm: float, to_icrf: Floats) -> None:
     """Replace each row of q, e, inc, node and argp by the state at perihelion."""
     for k in range(len(rows)):

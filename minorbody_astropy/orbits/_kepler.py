@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._compiled import compiled_in_place, routine
+from .._compiled import compiled, routine
 from .._units import GAUSS_GM, Floats
 
 _MAX_ITERATIONS = 100
@@ -32,7 +32,7 @@ def time_from_perihelion(q: Floats, alpha: Floats, chi: Floats, gm: float) -> Fl
     return tau / math.sqrt(gm)
 
 
-@compiled_in_place
+@compiled
 def _advance(states: Floats, dt: Floats, gm: float) -> None:
     for i in range(len(dt)):
         remaining = dt[i]
@@ -60,7 +60,7 @@ def _leg(state: Floats, dt: float, gm: float) -> float:
     return dt
 
 
-@compiled_in_place
+@compiled
 def _kepler_equation(q: Floats, alpha: Floats, chi: Floats, tau: Floats) -> None:
     for i in range(len(tau)):
         _, u1, _, u3 = universal_functions(chi[i], alpha[i])

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiled import compiled_in_place, inlined, routine
+from .._compiled import compiled, inlined, routine
 from .._simd import (
     WIDTH,
     Lanes,
@@ -120,7 +120,7 @@ def _thrust(states: States, model: Model) -> Floats:
     return thrust
 
 
-@compiled_in_place
+@compiled
 def _enclose(columns: Floats, perturbers: Perturbers, window: Window) -> None:
     """Replace each orbit by its ball."""
     for k in range(0, columns.shape[1], WIDTH):
@@ -244,7 +244,7 @@ def _stumpff(z: Lanes) -> tuple[Lanes, Lanes]:
     return c2 * (1 / 2), c3 * (1 / 6)
 
 
-@compiled_in_place
+@compiled
 def _touch(balls: Floats, cones: Floats, touches: Booleans) -> None:
     """Mark the pairs that may touch.
 

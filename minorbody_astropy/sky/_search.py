@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from .._units import Booleans, Floats, Integers
 from ..dynamics._limits import check_rows
-from ..dynamics._model import Model
-from ..dynamics._sampling import Samples, _portable, sample
+from ..dynamics._model import Model, portable
+from ..dynamics._sampling import Samples, sample
 from ..dynamics._tasks import ProgressBar, Run, abandoned, completed
 from ..orbits._states import States, Status
 from ..planets._kernel import open_kernel
@@ -77,7 +77,7 @@ def search(
     size = min(_MOST_ORBITS, _MOST_PAIRS // len(cones.days), 2 * _MOST_SAMPLES // len(windows))
     size = max(min(size, count // (8 * threads) + 1), _FEWEST_ORBITS)
     parts = [slice(start, start + size) for start in range(0, count, size)]
-    shared = _portable(model), cones, perturbers, windows
+    shared = portable(model), cones, perturbers, windows
     tasks = (_Task(states.take(part), *shared) for part in parts)
     with (
         ProgressBar(count, run.progress) as bar,

@@ -1,4 +1,6 @@
 import datetime
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import astropy.units as u
 import erfa
@@ -163,17 +165,6 @@ def test_quiet_erfa_restores_astropy_settings():
         Time("2100-01-01")
 
 
-def test_overlapping_uses_restore_astropy_settings():
-    """The order in which two threads may enter and leave."""
-    before, first, second = iers.conf.auto_max_age, quiet_erfa(), quiet_erfa()
-    first.__enter__()
-    second.__enter__()
-    first.__exit__(None, None, None)
-    assert iers.conf.auto_max_age is None
-    second.__exit__(None, None, None)
-    assert iers.conf.auto_max_age == before
-
-
 def test_orientation_agrees_with_astropy_through_the_predictions():
     with quiet_erfa():
         table = iers.IERS_Auto.open()
@@ -199,3 +190,10 @@ def test_a_given_ut1_is_honoured(scale):
     time.delta_ut1_utc = -0.7
     assert time_orientation(time)[0] == pytest.approx(days_in(time, "ut1"), abs=MICROSECOND)
     assert tt_days(time) == pytest.approx(days_in(time, "tt"), abs=MICROSECOND)
+
+
+def test_threads_leave_astropy_s_settings_as_they_were():
+    before = iers.conf.auto_download, iers.conf.auto_max_age, list(warnings.filters)
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(as_time, [["2049-01-01"] * 300] * 200))
+    assert (iers.conf.auto_download, iers.conf.auto_max_age, warnings.filters) == before

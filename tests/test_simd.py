@@ -1,0 +1,95 @@
+import os
+import platform
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import minorbody_astropy as mb
+from minorbody_astropy import _compiled, _simd
+from minorbody_astropy._simd import cross, dot, load, store, where
+
+RNG = np.random.default_rng(1)
+
+
+def test_vector_formulas_agree_with_numpy():
+    @numba.njit
+    def formula(a, b, out):
+        x, y = load(a), load(b)
+        store(out, where((dot(x, y) > 0) | ~(dot(x, x) < 4.0), cross(x, y) / 2, 1 - dot(x, y) * -y))
+
+    a, b, out = RNG.normal(size=(3, 3, _simd.WIDTH))
+    formula(a, b, out)
+    product = np.vecdot(a, b, axis=0)
+    chosen = (product > 0) | (np.vecdot(a, a, axis=0) >= 4)
+    assert 0 < chosen.sum() < _simd.WIDTH
+    assert_allclose(out, np.where(chosen, np.cross(a, b, axis=0) / 2, 1 + product * b), atol=1e-15)
+
+
+def test_fast_roots_have_double_precision():
+    @numba.njit
+    def roots(x, out):
+        for i in range(len(x)):
+            store(out[0, i], _simd.inverse_sqrt(load(x[i])))
+            store(out[1, i], _simd.inverse_sqrt_cubed(load(x[i])))
+            store(out[2, i], _simd.power_of_two_below(load(x[i])))
+
+    x = 10 ** RNG.uniform(-30, 30, (5000, _simd.WIDTH))
+    out = np.empty((3, *x.shape))
+    roots(x, out)
+    assert_allclose(out[0], x**-0.5, rtol=5e-16)
+    assert_allclose(out[1], x**-1.5, rtol=1.5e-15)
+    assert_array_equal(out[2], np.ldexp(0.5, np.frexp(x)[1]))
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
+def test_the_sweeps_use_the_full_width_of_the_processor():
+    from minorbody_astropy.dynamics._everhart import TILE, take_step
+    from minorbody_astropy.dynamics._system import SYSTEM
+
+    signature = numba.from_dtype(SYSTEM), numba.from_dtype(TILE)[::1], numba.float64
+    take_step.compile(signature)
+    features = take_step.targetctx.codegen().magic_tuple()[2].split(",")
+    widest = "zmm" if "+avx512f" in features else "ymm" if "+avx" in features else "xmm"
+    assembly = take_step.inspect_asm(signature)
+    registers = re.findall(r"\bv?(?:mul|add|sub|fn?m\w+)pd\s.*%(.mm)\d+", assembly)
+    assert registers.count(widest) > max(500, 0.95 * len(registers))
+
+
+def test_the_cache_is_kept_elsewhere_if_need_be_and_follows_a_callee(tmp_path):
+    package = tmp_path / "minorbody_astropy"
+    package.mkdir()
+    (package / "__init__.py").write_text(f"__version__ = {mb.__version__!r}")
+    (package / "__pycache__").touch()  # unwritable as a folder, even for root
+    (package / "_compiled.py").write_bytes(Path(_compiled.__file__).read_bytes())
+    (package / "_caller.py").write_text(
+        "from ._callee import value\nfrom ._compiled import compiled\n"
+        "@compiled\ndef call():\n    return value()"
+    )
+    script = """
+import sys
+sys.stderr.isatty = lambda: True
+from minorbody_astropy._caller import call
+print(call(), len(call.stats.cache_hits))
+"""
+    environment = {**os.environ, "HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    environment.pop("NUMBA_CACHE_DIR", None)
+
+    def run(value):
+        (package / "_callee.py").write_text(
+            f"from ._compiled import routine\n@routine\ndef value():\n    return {value}"
+        )
+        command = [sys.executable, "-c", script]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        return done.stdout.split(), "compiling" in done.stderr
+
+    assert run(1) == (["1", "0"], True)
+    assert run(1) == (["1", "1"], False)
+    assert run(2) == (["2", "0"], True)
