@@ -1,11 +1,4 @@
-"""How the time of a fit grows with the number of observations, and the time of a real one.
-
-The real one is (3666) Holman. Its file is looked for in the reference data folder.
-"""
-
-import os
-import time
-from pathlib import Path
+"""How the time of a fit grows with the number of observations, and the time of a real one."""
 
 import astropy.units as u
 import numpy as np
@@ -13,9 +6,8 @@ from astropy.table import QTable
 from astropy.time import Time
 
 import minorbody_astropy as mb
+from benchmarks.report import REFERENCE, Row, timed
 
-REFERENCE = os.environ.get("MINORBODY_REFERENCE_DATA", Path(__file__).parents[2] / "shared/data")
-HOLMAN = Path(REFERENCE) / "astrometry_obs80/3666_holman.obs"
 SIZES = (1000, 4000, 16_000, 64_000)
 
 
@@ -32,32 +24,23 @@ def synthetic(size: int) -> QTable:
     return table
 
 
-def measure(observations: QTable, model: str) -> tuple[float, mb.OrbitFit]:
-    """Processor seconds of a fit from scratch on one thread, and the fit."""
-    start = time.process_time()
-    fit = mb.fit_orbit(observations, model=model, workers=1)
+def seconds(observations: QTable, model: str) -> float:
+    """The time of a fit from scratch, on one thread."""
+    spent, fit = timed(lambda: mb.fit_orbit(observations, model=model, workers=1), repeats=3)
     if not fit.converged:
         raise RuntimeError(fit.message)
-    return time.process_time() - start, fit
+    return spent
 
 
-def main() -> None:
-    """Print the times, and the cost of a further observation: constant if growth is linear."""
-    measure(synthetic(SIZES[0]), "de200")  # loads the compiled code and the tables
-    seconds = [measure(synthetic(size), "de200")[0] for size in SIZES]
-    print(f"{SIZES[0]:6,} observations  {seconds[0]:5.2f} s")
-    added = np.diff(seconds) / np.diff(SIZES)
-    for size, spent, each in zip(SIZES[1:], seconds[1:], added, strict=True):
-        print(f"{size:6,} observations  {spent:5.2f} s  {each * 1e6:3.0f} µs for each one added")
-    if not HOLMAN.exists():
-        print("Holman: skipped; set MINORBODY_REFERENCE_DATA to the reference data folder")
-        return
-    observations = mb.read_observations(HOLMAN)
-    observations = observations[observations["kind"] == "optical"]
-    for model in ("de440", "jpl"):
-        spent, fit = measure(observations, model)
-        print(f"Holman, {len(observations):,} rows, {model:5}  {spent:5.2f} s  RMS {fit.rms:.2f}")
-
-
-if __name__ == "__main__":
-    main()
+def rows() -> list[Row]:
+    """Growth is linear if each added observation costs the same. There is no peer."""
+    times = [seconds(synthetic(size), "de200") for size in SIZES]
+    added = ["", *(f", {x * 1e6:.0f} µs per added row" for x in np.diff(times) / np.diff(SIZES))]
+    found = [
+        (f"Fit {size:,} synthetic observations", f"{spent:.2f} s{each}", "", "")
+        for size, spent, each in zip(SIZES, times, added, strict=True)
+    ]
+    holman = mb.read_observations(REFERENCE / "astrometry_obs80/3666_holman.obs")
+    holman = holman[holman["kind"] == "optical"]
+    work = f'Fit {len(holman):,} observations of Holman over 86 years, "de440"'
+    return [*found, (work, f"{seconds(holman, 'de440'):.2f} s", "", "")]

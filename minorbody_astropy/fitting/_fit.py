@@ -11,7 +11,7 @@ from astropy.time import Time
 from .._errors import ConvergenceError, InputError, unknown_name, warn
 from .._units import Floats
 from ..dynamics._model import Model, resolve_model
-from ..dynamics._partials import sample_with_partials, transform_covariance
+from ..dynamics._partials import sample_with_partials
 from ..dynamics._sampling import sample
 from ..dynamics._tasks import Run
 from ..frames._timescales import as_time, iso_date, tdb_days
@@ -24,7 +24,7 @@ from ..orbits._states import NONGRAV_COLUMNS, Status
 from ..planets._kernel import open_kernel
 from . import _verdict
 from ._arc import Arc, as_table, make_arc, several_objects
-from ._growth import NO_ORBIT, distinct, first_guesses, grow, score
+from ._growth import NO_ORBIT, first_guesses, grow, score
 from ._least_squares import Solution, correct_and_reject
 from ._residuals import Motion
 from ._result import OrbitFit, report
@@ -37,9 +37,8 @@ class _Outcome(NamedTuple):
     """Where one way of starting has led."""
 
     motion: Motion
-    rough: Solution  # leans towards a circle, and so is plausible even if the arc is too short
-    best: Solution
-    rivals: list[Solution]
+    rough: list[Solution]  # these lean towards a circle, and so are plausible on any arc
+    best: Solution  # the first of them, set free
 
 
 def fit_orbit(
@@ -102,19 +101,18 @@ def fit_orbit(
     nongrav = _nongrav(start, name, terms)
     motion = Motion(middle(seeds[0]), model, Run(workers, executor, progress), nongrav, terms)
 
-    motion, rough, best, rivals = _search(_attempts(arc, seeds, start, motion), arc)
+    motion, rough, best = _search(_attempts(arc, seeds, start, motion), arc)
     misfit, unlinked = _verdict.misrepresented(best, arc), _verdict.unlinked(best, arc)
     if (misfit or unlinked) and len(set(arc.name)) > 1:
         raise several_objects(arc)
-    if failure := misfit or _verdict.undetermined(best, rivals, arc, motion):
-        message, best = f"no reliable orbit: {failure}", best if misfit else rough
+    if failure := misfit or _verdict.undetermined(best, rough, arc, motion):
+        message, best = f"no reliable orbit: {failure}", best if misfit else rough[0]
     else:
         message = unlinked or _verdict.weak(best, arc, motion)
 
-    fields = _at_epoch(best, motion, _central_day(arc, best) if day is None else day)
-    orbit = Orbit._new(
-        fields._replace(name=name, covariance=None if failure else fields.covariance)
-    )
+    orbit = _at_epoch(best, motion, _central_day(arc, best) if day is None else day, name)
+    if failure:
+        orbit = orbit._replace(covariance=None)
     if start is not None:
         orbit = orbit._replace(photometry=start._photometry)
     if notice or message:
@@ -148,10 +146,9 @@ def _search(attempts: Iterator[tuple[Motion, list[Solution]]], arc: Arc) -> _Out
     for motion, rough in attempts:
         if not rough:
             continue
-        final = [correct_and_reject(solution.parameters, motion, arc) for solution in rough]
-        best, *rivals = distinct(final, arc, motion) or [rough[0]._replace(settled=False)]
+        best = correct_and_reject(rough[0].parameters, motion, arc)
         confirmed = any(abs(score(best, arc) - score(seen.best, arc)) < 1 for seen in outcomes)
-        outcomes.append(_Outcome(motion, rough[0], best, rivals))
+        outcomes.append(_Outcome(motion, rough, best))
         if not (_verdict.misrepresented(best, arc) or _verdict.unlinked(best, arc)):
             return outcomes[-1]
         if confirmed:
@@ -161,7 +158,7 @@ def _search(attempts: Iterator[tuple[Motion, list[Solution]]], arc: Arc) -> _Out
     return min(outcomes, key=lambda outcome: score(outcome.best, arc))
 
 
-def _at_epoch(solution: Solution, motion: Motion, day: float) -> Fields:
+def _at_epoch(solution: Solution, motion: Motion, day: float, name: str) -> Orbit:
     """The state and the covariance, carried from the epoch of the fit to `day`."""
     states, jacobian = motion.states(solution.parameters), np.eye(len(solution.parameters))
     there, jacobian[:6] = sample_with_partials(
@@ -172,15 +169,11 @@ def _at_epoch(solution: Solution, motion: Motion, day: float) -> Fields:
             f"the fitted orbit cannot be followed to the epoch {iso_date(day)} "
             f"({Status(there.status.item()).name.lower()}); choose one nearer the observations"
         )
-    variance = _verdict.variance_factor(solution) * np.eye(len(jacobian))
-    return Fields(
-        day,
-        there.heliocentric[0, 0],
-        nongrav=None if states.nongrav is None else states.nongrav[0],
-        covariance=Covariance(
-            transform_covariance(jacobian @ solution.axes, variance), motion.terms
-        ),
-    )
+    axes = jacobian @ solution.axes
+    covariance = Covariance(_verdict.variance_factor(solution) * (axes @ axes.T), motion.terms)
+    nongrav = None if states.nongrav is None else states.nongrav[0]
+    state = there.heliocentric[0, 0]
+    return Orbit._new(Fields(day, state, name, nongrav=nongrav, covariance=covariance))
 
 
 def _central_day(arc: Arc, solution: Solution) -> float:

@@ -17,6 +17,7 @@ NO_ORBIT = (
     "no orbit was found through these places: check their times, units and observers. If no three "
     "of them lie within a few months, give fit_orbit a start"
 )
+AS_GOOD = 9.0  # a difference in χ² too small to choose between two orbits
 
 _GROWTH = 4.0
 _SIGMAS = np.linspace(-4, 4, 255)
@@ -49,17 +50,6 @@ def grow(guesses: list[Floats], window: Arc, arc: Arc, motion: Motion) -> list[S
     return rivals
 
 
-def distinct(solutions: Iterable[Solution], arc: Arc, motion: Motion) -> list[Solution]:
-    """The solutions that are still in the running, best first, each only once."""
-    possible = [s for s in solutions if admissible(s.parameters) and s.residuals.reached.any()]
-    kept: list[Solution] = []
-    for solution in sorted(possible, key=lambda s: implausibility(s, arc, motion)):
-        hopeless = kept and score(solution, arc) > score(kept[0], arc) + _HOPELESS
-        if not hopeless and all(other.separation(solution) > 1 for other in kept):
-            kept.append(solution)
-    return kept[:_MOST_RIVALS]
-
-
 def score(solution: Solution, arc: Arc) -> float:
     """A χ² in which outliers count little, for comparing orbits that reject different ones."""
     chi2 = solution.chi2
@@ -90,4 +80,12 @@ def _towards(added: Arc, solution: Solution, motion: Motion) -> Floats:
 
 
 def _refit(guesses: Iterable[Floats], window: Arc, motion: Motion) -> list[Solution]:
-    return distinct((correct(x, motion, window, guided=True) for x in guesses), window, motion)
+    """The corrected orbits that are still in the running, best first, each only once."""
+    corrected = (correct(guess, motion, window, guided=True) for guess in guesses)
+    possible = [s for s in corrected if admissible(s.parameters) and s.residuals.reached.any()]
+    kept: list[Solution] = []
+    for solution in sorted(possible, key=lambda s: implausibility(s, window, motion)):
+        hopeless = kept and score(solution, window) > score(kept[0], window) + _HOPELESS
+        if not hopeless and all(other.separation(solution) > 1 for other in kept):
+            kept.append(solution)
+    return kept[:_MOST_RIVALS]

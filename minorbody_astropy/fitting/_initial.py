@@ -11,12 +11,11 @@ from ..orbits._fields import Fields
 from ..orbits._orbit import Orbit
 from ..planets._kernel import open_kernel
 from ._arc import Arc, as_table, make_arc
-from ._growth import NO_ORBIT, first_guesses, grow
+from ._growth import AS_GOOD, NO_ORBIT, first_guesses, grow
 from ._prior import shadows_the_earth
 from ._residuals import Motion
 from ._starts import Triplet, best_triplet, middle, windows
 
-_AS_GOOD = 9.0  # a difference in χ²
 _POOR = 10.0  # misfit per observation: about seven standard deviations
 
 
@@ -82,7 +81,7 @@ def _failure(window: Arc, triplet: Triplet) -> str:
 
 
 def _double_solution(window: Arc, triplet: Triplet) -> str:
-    rivals = triplet.states[(triplet.misfit - triplet.misfit[0]) * window.size < _AS_GOOD]
+    rivals = triplet.states[(triplet.misfit - triplet.misfit[0]) * window.size < AS_GOOD]
     if shadows_the_earth(rivals[1:]).all():
         return ""
     radii = first_few([f"{r:.3g} au" for r in np.linalg.norm(rivals[:, :3], axis=1)])

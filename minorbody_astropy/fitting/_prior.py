@@ -1,6 +1,6 @@
 """A weak belief about orbits, to choose among those that fit equally well.
 
-It guides the search, and takes no part in a fit that has converged.
+It guides the search and ranks rivals, but takes no part in the final corrections.
 """
 
 import erfa

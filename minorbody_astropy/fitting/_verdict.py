@@ -1,18 +1,20 @@
 """Whether a solution deserves to be believed. Each check gives its objection, or ""."""
 
+import erfa
 import numpy as np
 
 from .._errors import first_few
 from .._units import GAUSS_GM
 from ..frames._timescales import iso_date
 from ._arc import Arc
-from ._growth import implausibility
+from ._growth import AS_GOOD, implausibility
 from ._least_squares import Solution
+from ._prior import oddity
 from ._residuals import Motion, residuals
 
 _MOST_REJECTED = 1 / 3
 _WORST_RMS = 3.0  # standard deviations
-_AS_GOOD = 9.0  # a difference in χ²
+_RUNAWAY = 25.0  # a gain in oddity
 _FAR_APART = 6.0  # standard deviations
 _MORE_DATA = "observations over a longer time are needed"
 
@@ -28,25 +30,26 @@ def misrepresented(best: Solution, arc: Arc) -> str:
     return ""
 
 
-def undetermined(best: Solution, rivals: list[Solution], arc: Arc, motion: Motion) -> str:
-    """Whether the observations allow orbits that the covariance would rule out."""
+def undetermined(best: Solution, rough: list[Solution], arc: Arc, motion: Motion) -> str:
+    """Whether the observations allow orbits that the covariance would rule out.
+
+    `best` comes from the first of the `rough` solutions, and the others are its rivals.
+    """
     if 2 * best.used.sum() < len(best.parameters):
         return "there are fewer coordinates than parameters to fit"
-    nearest = np.argmin(np.abs(arc.days - motion.epoch))
-    observer = arc.heliocentric_observer[nearest]
-    offset = best.parameters[:3] - observer
-    distance = np.linalg.norm(offset)
-    if 3 * np.linalg.norm(offset / distance @ best.axes[:3]) > distance:
+    leader, *rivals = rough
+    distance, sigma = _distance(best, arc, motion)
+    if sigma > distance / 3:
         return f"the arc is too short to determine the distance; {_MORE_DATA}"
-    if not best.settled:
-        return f"the corrections did not settle, as happens on a short arc; {_MORE_DATA}"
+    freed, guided = (oddity(s.parameters, motion.terms) for s in (best, leader))
+    if not best.settled or freed > guided + _RUNAWAY:
+        return f"the corrections did not settle on a plausible orbit; {_MORE_DATA}"
     for rival in rivals:
-        behind = implausibility(rival, arc, motion) - implausibility(best, arc, motion)
-        if behind < _AS_GOOD and best.separation(rival) > _FAR_APART:
-            other = np.linalg.norm(rival.parameters[:3] - observer)
+        behind = implausibility(rival, arc, motion) - implausibility(leader, arc, motion)
+        if behind < AS_GOOD and best.separation(rival) > _FAR_APART:
             return (
-                f"two orbits fit equally well, at distances of {distance:.3g} and {other:.3g} au; "
-                f"{_MORE_DATA}"
+                f"two orbits fit equally well, at distances of {distance:.3g} and "
+                f"{_distance(rival, arc, motion)[0]:.3g} au; {_MORE_DATA}"
             )
     return ""
 
@@ -67,7 +70,9 @@ def weak(best: Solution, arc: Arc, motion: Motion) -> str:
     if 2 * best.used.sum() == len(best.parameters):
         return "there are only as many coordinates as parameters, so nothing checks this orbit"
     circular_speed = np.sqrt(GAUSS_GM / np.linalg.norm(best.parameters[:3]))
-    if np.linalg.norm(best.axes[3:6]) > circular_speed / 10 or _curved(best, arc, motion):
+    distance, sigma = _distance(best, arc, motion)
+    relative_error = max(sigma / distance, np.linalg.norm(best.axes[3:6]) / circular_speed)
+    if relative_error > 0.1 or _curved(best, arc, motion):
         return "the orbit is weakly determined, and its covariance only a rough guide"
     return ""
 
@@ -81,11 +86,18 @@ def variance_factor(best: Solution) -> float:
     return chi2 / freedom if freedom > 0 and chi2 > chdtri(freedom, 0.01) else 1.0
 
 
+def _distance(solution: Solution, arc: Arc, motion: Motion) -> tuple[float, float]:
+    """From the observer at the epoch of the fit, and its standard deviation."""
+    observer = arc.heliocentric_observer[np.argmin(np.abs(arc.days - motion.epoch))]
+    distance, sight = erfa.pn(solution.parameters[:3] - observer)
+    return distance, float(np.linalg.norm(sight @ solution.axes[:3]))
+
+
 def _curved(best: Solution, arc: Arc, motion: Motion) -> bool:
     """Whether orbits two standard deviations away fit much worse than the covariance implies."""
     for step in (2 * best.axes[:, -1], -2 * best.axes[:, -1]):
         expected = best.residuals.scaled - best.residuals.design @ step
         excess = residuals(best.parameters + step, motion, arc).scaled - expected
-        if best.weight @ np.sum(excess**2, axis=-1) > _AS_GOOD:
+        if best.weight @ np.sum(excess**2, axis=-1) > AS_GOOD:
             return True
     return False

@@ -265,3 +265,12 @@ def test_places_that_no_orbit_joins_give_no_covariance(scatter):
     observations["ra"], observations["dec"] = (20 + offsets) * u.deg
     with pytest.warns(mb.MinorBodyWarning, match="no reliable orbit"):
         assert mb.fit_orbit(observations).orbit.covariance is None
+
+
+def test_a_distant_object_is_not_taken_for_one_that_follows_the_earth():
+    # Left to itself, least squares gives the distant orbit an absurd radial velocity, beside which
+    # a near one looks plausible.
+    with pytest.warns(mb.MinorBodyWarning, match="longer time"):
+        fit = mb.fit_orbit(with_noise(observe(DISTANT, nights(0, 3, 8) - 120), 0.3, 1))
+    assert not fit.converged
+    assert np.linalg.norm(fit.orbit.position) > 30 * u.au
