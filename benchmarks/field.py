@@ -1,13 +1,5 @@
-"""Time the search of a whole catalogue beside the ephemeris of every orbit in it.
+"""Searching a whole catalogue, beside the ephemeris of every orbit in it."""
 
-Run it as ``python benchmarks/field.py [ROWS]``. Everything runs on one thread.
-"""
-
-import resource
-import sys
-import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import astropy.units as u
@@ -15,9 +7,9 @@ import numpy as np
 from astropy.coordinates import SkyCoord, angular_separation
 from astropy.table import QTable
 from astropy.time import Time
-from reading import ROWS, write_catalogue
 
 import minorbody_astropy as mb
+from benchmarks.report import Row, in_own_process, timed
 
 TIME = Time("2026-03-01 05:00")  # 100 days after the catalogue's epoch
 CENTER = SkyCoord(162 * u.deg, 7.5 * u.deg)  # at opposition
@@ -26,60 +18,45 @@ SITE = "X05"
 NIGHTS, EACH_NIGHT = 10, 500
 
 
-def _timed(work: Callable[[], QTable], repeats: int = 3) -> tuple[QTable, float]:
-    """The result, and the least processor seconds that it took."""
-    seconds = []
-    for _ in range(repeats):
-        result, start = None, time.process_time()
-        result = work()
-        seconds.append(time.process_time() - start)
-    return result, min(seconds)
+def _one_field(path: Path) -> tuple[float, QTable]:
+    orbits = mb.read_orbits(path)
+    return timed(lambda: mb.objects_in_field(orbits, CENTER, RADIUS, TIME, SITE, workers=1), 3)
 
 
-def _peak_gb() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+def _brute_force(path: Path) -> tuple[float, QTable]:
+    orbits = mb.read_orbits(path)
+    seconds, table = timed(lambda: mb.ephemeris(orbits, TIME, SITE, workers=1), 3)
+    inside = angular_separation(table["ra"], table["dec"], CENTER.ra, CENTER.dec) <= RADIUS
+    return seconds, table[inside]
 
 
-def _survey() -> tuple[SkyCoord, Time]:
+def _survey(path: Path) -> tuple[float, int]:
     """Exposures 40 s apart, scattered over the half of the sky around opposition."""
-    rng = np.random.default_rng(1)
+    orbits, rng = mb.read_orbits(path), np.random.default_rng(1)
     night, slot = np.indices((NIGHTS, EACH_NIGHT))
     ra, dec = rng.uniform(72, 252, night.shape), rng.uniform(-60, 30, night.shape)
-    return SkyCoord(ra, dec, unit="deg"), TIME + night * u.day + slot * 40 * u.s
+    fields = SkyCoord(ra, dec, unit="deg"), 0.5 * u.deg, TIME + night * u.day + slot * 40 * u.s
+    return timed(lambda: len(mb.objects_in_field(orbits, *fields, SITE, workers=1)))
 
 
-def compare(orbits: mb.Orbit) -> None:
-    """Print the time of one field, of brute force and of a survey."""
-    mb.objects_in_field(orbits[:100], CENTER, RADIUS, TIME, SITE)  # compiled code, and the kernel
-    found, ours = _timed(lambda: mb.objects_in_field(orbits, CENTER, RADIUS, TIME, SITE, workers=1))
-    print(f"one field    {ours:6.2f} s  {len(found):,} objects, {_peak_gb():.2f} GB at peak")
-
-    centers, times = _survey()
-    many, seconds = _timed(
-        lambda: mb.objects_in_field(orbits, centers, 0.5 * u.deg, times, SITE, workers=1), 1
-    )
-    print(
-        f"{times.size:,} fields {seconds:6.2f} s  {len(many):,} rows, {_peak_gb():.2f} GB at peak"
-    )
-
-    table, brute = _timed(lambda: mb.ephemeris(orbits, TIME, SITE, workers=1))
-    table = table[angular_separation(table["ra"], table["dec"], CENTER.ra, CENTER.dec) <= RADIUS]
+def rows(catalogue: Path) -> list[Row]:
+    """One field, and a survey. The peak memory includes reading the catalogue."""
+    (ours, found), peak = in_own_process(_one_field, catalogue)
+    (brute, table), _ = in_own_process(_brute_force, catalogue)
     if not all(np.array_equal(found[name], table[name]) for name in ("name", "ra", "dec")):
         raise RuntimeError(f"the search found {len(found):,} objects, brute force {len(table):,}")
-    print(f"brute force  {brute:6.2f} s  the same objects, at the same places")
-    print(f"one field is {brute / ours:.1f} times as fast as brute force")
-
-
-def main(rows: int = ROWS) -> None:
-    """Generate a catalogue and search it. The peak memory includes reading it."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "MPCORB.DAT")
-        write_catalogue(path, rows)
-        orbits = mb.read_orbits(path)
-    print(f"{rows:,} orbits")
-    compare(orbits)
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]))
+    (survey, _), survey_peak = in_own_process(_survey, catalogue)
+    return [
+        (
+            "One field against those",
+            f"{ours:.2f} s, {peak:.1f} GB",
+            f"brute force {brute:.1f} s",
+            f"{brute / ours:.1f}",
+        ),
+        (
+            f"{NIGHTS * EACH_NIGHT:,} fields in {NIGHTS} nights",
+            f"{survey:.1f} s, {survey_peak:.1f} GB",
+            "—",
+            "—",
+        ),
+    ]

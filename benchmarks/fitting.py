@@ -37,10 +37,10 @@ def rows() -> list[Row]:
     times = [seconds(synthetic(size), "de200") for size in SIZES]
     added = ["", *(f", {x * 1e6:.0f} µs per added row" for x in np.diff(times) / np.diff(SIZES))]
     found = [
-        (f"Fit {size:,} synthetic observations", f"{spent:.2f} s{each}", "", "")
+        (f"Fit {size:,} synthetic observations", f"{spent:.2f} s{each}", "—", "—")
         for size, spent, each in zip(SIZES, times, added, strict=True)
     ]
     holman = mb.read_observations(REFERENCE / "astrometry_obs80/3666_holman.obs")
     holman = holman[holman["kind"] == "optical"]
-    work = f'Fit {len(holman):,} observations of Holman over 86 years, "de440"'
-    return [*found, (work, f"{seconds(holman, 'de440'):.2f} s", "", "")]
+    work = f"Fit {len(holman):,} of Holman, over 86 years"
+    return [*found, (work, f"{seconds(holman, 'de440'):.2f} s", "—", "—")]
