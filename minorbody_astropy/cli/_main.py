@@ -1,5 +1,6 @@
 """Running one command, and turning whatever goes wrong into a line and an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -22,6 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv : sequence of str, optional
         The words after ``minorbody``. By default, those of the process.
     """
+    if argv is None:
+        gc.freeze()  # searching the imported modules for garbage would add a third to a short run
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has ± or é
     try:

@@ -10,16 +10,13 @@ import pytest
 from minorbody_astropy.cli._parser import build_parser, subcommands
 
 ROOT = Path(__file__).parents[2]
-CONSOLE = re.compile(
-    r"^( *)\.\. code-block:: console\n(?P<rst>(?:\n|\1 +.*\n)+)|^```console\n(?P<md>[^`]*)```",
-    re.MULTILINE,
-)
+CONSOLE = re.compile(r"^( *)\.\. code-block:: console\n((?:\n|\1 +.*\n)+)", re.MULTILINE)
 
 
 def sessions(page):
     """Each ``$ minorbody`` line of a page's console blocks, with the output shown below it."""
     for block in CONSOLE.finditer(page.read_text(encoding="utf-8")):
-        text = textwrap.dedent(block["rst"] or block["md"]).replace("\\\n", "")
+        text = textwrap.dedent(block[2]).replace("\\\n", "")
         for entry in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
             command, _, shown = entry.partition("\n")
             if command.startswith("minorbody "):
@@ -28,7 +25,7 @@ def sessions(page):
 
 PAGES = [
     page
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.rst"))]
+    for page in sorted((ROOT / "docs").rglob("*.rst"))
     if "_build" not in page.parts and "$ minorbody " in page.read_text(encoding="utf-8")
 ]
 
@@ -47,6 +44,12 @@ def test_page(minorbody, page):
         printed = (out + err).strip()
         assert not shown or doctest.OutputChecker().check_output(shown, printed, flags), printed
         assert shown or not err
+
+
+def test_readme(minorbody):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    command, shown = re.search(r"&& minorbody (.*)\n```\s+```text\n([^`]+)```", text).groups()
+    assert minorbody(command).out.endswith(shown)
 
 
 @pytest.mark.parametrize(
