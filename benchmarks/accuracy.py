@@ -24,12 +24,12 @@ TABLES = {
     "2001 CQ36": "2001CQ36_helio",
     "2013 WA44": "2013WA44_helio",
     "2012 EC": "2012EC_helio",
-    "(25143) Itokawa": "25143_itokawa_helio",
+    "25143 Itokawa": "25143_itokawa_helio",
 }
-PERTURBERS = {"(1) Ceres": "1_ceres_bary", "(2) Pallas": "2_pallas_bary", "(3) Juno": "3_juno_bary"}
+PERTURBERS = {"1 Ceres": "1_ceres_bary", "2 Pallas": "2_pallas_bary", "3 Juno": "3_juno_bary"}
 RUNS = {
-    "(3666) Holman": "holman_30d",
-    "(5303) Parijskij, past Ceres": "5303_parijskij_10yr",
+    "3666 Holman": "holman_30d",
+    "5303 Parijskij, past Ceres": "5303_parijskij_10yr",
     "Apophis, JPL's one-year run": "apophis_1yr",
 }
 
@@ -38,7 +38,7 @@ def cases(folder: Path) -> Iterator[tuple[str, Case]]:
     """Each case, with its title."""
     for title, name in (TABLES | PERTURBERS).items():
         yield title, vector_table(folder, name)
-    yield "(42) Isis", isis(folder)
+    yield "42 Isis", isis(folder)
     apophis = vector_table(folder, "99942_apophis_helio")
     yield "Apophis, before the flyby", apophis.until("2029-04-13")
     yield "Apophis, through the flyby", apophis

@@ -27,7 +27,8 @@ exclude_patterns = ["_build"]
 default_role = "py:obj"
 
 html_title = project
-html_static_path = []
+html_static_path = ["_static"]
+html_css_files = ["wide.css"]
 html_logo = html_favicon = None
 html_theme = "pydata_sphinx_theme"
 html_theme_options = {"secondary_sidebar_items": ["page-toc"]}

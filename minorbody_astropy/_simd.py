@@ -29,10 +29,6 @@ Lanes: TypeAlias = Any
 Vector: TypeAlias = Any
 Mask: TypeAlias = Any
 
-#: Fields of a record that hold `Lanes` and a `Vector` in memory.
-LANES_FIELD = (np.float64, (WIDTH,))
-VECTOR_FIELD = (np.float64, (3, WIDTH))
-
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)

@@ -11,22 +11,16 @@ from astropy.time import Time
 from .._units import SECONDS_PER_DAY, Floats
 from ._delta_t import delta_t
 from ._iers import installed_table
-from ._timescales import given_ut1_minus_utc, tdb_minus_tt, to_days, tt_jd, utc_jd
-
-
-def earth_orientation(days: Floats) -> tuple[Floats, Floats, Floats]:
-    """UT1 in days from J2000.0, and the pole's x and y in radians, at TDB `days`."""
-    days = np.asarray(days, dtype=float)
-    return days - (tdb_minus_tt(days) + delta_t(days)) / SECONDS_PER_DAY, *pole(days)
+from ._timescales import given_ut1_minus_utc, to_days, tt_jd, utc_jd
 
 
 def time_orientation(time: Time) -> tuple[Floats, Floats, Floats]:
-    """Like `earth_orientation`, but a `delta_ut1_utc` set on `time` overrides the table."""
+    """UT1 in days from J2000.0, and the pole's x and y in radians."""
     return ut1_days(time), *pole(to_days(tt_jd(time)))
 
 
 def ut1_days(time: Time) -> Floats:
-    """UT1 in days from J2000.0."""
+    """UT1 in days from J2000.0. A `delta_ut1_utc` set on `time` overrides the table."""
     if time.scale == "ut1":
         return to_days((time.jd1, time.jd2))
     if (ut1_minus_utc := given_ut1_minus_utc(time)) is not None:

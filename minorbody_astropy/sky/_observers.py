@@ -53,11 +53,6 @@ def locate(observer: Any, time: Time, kernel: Kernel) -> Observer:
     return Observer(label, days, earth + _carried(site, attitude, spin), Ground(site, attitude))
 
 
-def observer_state(observer: Any, time: Time, kernel: Kernel) -> Floats:
-    """The barycentric state of any kind of observer, ``time.shape + (6,)``."""
-    return locate(observer, time, kernel).state
-
-
 def site_geocentric(codes: Any, time: Time) -> Floats:
     """Geocentric states of MPC observatories; NaN for those with no fixed place."""
     return terrestrial_to_geocentric(terrestrial_positions(codes), time)

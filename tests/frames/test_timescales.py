@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from minorbody_astropy import MinorBodyError
 from minorbody_astropy.frames._delta_t import delta_t
-from minorbody_astropy.frames._orientation import earth_orientation, time_orientation, ut1_days
+from minorbody_astropy.frames._orientation import time_orientation, ut1_days
 from minorbody_astropy.frames._timescales import (
     as_time,
     iso_date,
@@ -170,16 +170,16 @@ def test_orientation_agrees_with_astropy_through_the_predictions():
         table = iers.IERS_Auto.open()
         time = Time(np.linspace(41700.2, table["MJD"][-1].value - 1, 2000), format="mjd")
         expected_x, expected_y = table.pm_xy(time)
-    ut1, xp, yp = earth_orientation(tdb_days(time))
+    ut1, xp, yp = time_orientation(time)
     # Astropy keeps to Bulletin A for a few weeks that the final series already covers.
     assert_allclose(ut1, days_in(time, "ut1"), rtol=0, atol=200 * MICROSECOND)
     assert_allclose([xp, yp] * u.rad, [expected_x, expected_y] << u.rad, rtol=0, atol=2e-9)
 
 
 def test_orientation_outside_the_table(offline_in_2040):
-    assert earth_orientation(-20000.0)[1:] == (0, 0)
+    assert time_orientation(time_from_days(-20000.0))[1:] == (0, 0)
     days = np.array([40000.0, 50000.0])
-    ut1, xp, yp = earth_orientation(days)
+    ut1, xp, yp = time_orientation(time_from_days(days))
     assert (xp[0], yp[0]) == (xp[1], yp[1])
     assert_allclose((days - ut1) * 86400, 69.184, atol=5)
 

@@ -11,7 +11,7 @@ from minorbody_astropy._units import AU_PER_DAY
 from minorbody_astropy.frames._orientation import time_orientation
 from minorbody_astropy.planets._kernel import open_kernel
 from minorbody_astropy.sky._observers import (
-    observer_state,
+    locate,
     site_geocentric,
     terrestrial_to_geocentric,
 )
@@ -22,7 +22,7 @@ TIMES = START + [0.31, 0.02, 0.77] * u.day
 
 
 def state(observer, time=TIMES):
-    return observer_state(observer, time, open_kernel("de200"))
+    return locate(observer, time, open_kernel("de200")).state
 
 
 def geocentric(observer, time=TIMES):
@@ -33,7 +33,7 @@ def geocentric(observer, time=TIMES):
 def test_observatories_are_within_15_m_of_horizons(reference, code):
     table = Table.read(reference / "horizons_tables" / f"site_{code}_ssb.csv")
     time = Time(table["time_days"], table["time_nanos"] / 86400e9, format="mjd", scale="tdb")
-    ours = observer_state(code, time, open_kernel("de440")).reshape(-1, 2, 3)
+    ours = locate(code, time, open_kernel("de440")).state.reshape(-1, 2, 3)
     ecliptic = ours @ erfa.rx(84381.448 * erfa.DAS2R, np.eye(3)).T
     theirs = np.column_stack([table[name] for name in ("x", "y", "z", "vx", "vy", "vz")])
     position, velocity = np.linalg.norm(ecliptic - theirs.reshape(-1, 2, 3), axis=-1).max(axis=0)
