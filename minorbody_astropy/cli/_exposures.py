@@ -14,7 +14,7 @@ from ..frames._timescales import quiet_erfa, utc_jd
 from ..io._delimited import find_header, read_rows
 from ..io._ecsv import is_ecsv
 from ..io._problems import Problems
-from ..io._tables import is_fits, parse_table
+from ..io._tables import parse_table
 from ..io._text import Source, load
 from . import _dates, _values
 
@@ -51,7 +51,9 @@ def read_exposures(path: str) -> list[Cone]:
     fields = [_SPELLINGS.get(name.casefold()) for name in names]
     columns = {field: fields.index(field) for field in _PARSERS if field in fields}
     if not set(_NEEDED) <= set(columns):
-        raise FormatError(f"{source.label} needs the columns ra, dec and time")
+        raise FormatError(
+            f"{source.label} needs the columns ra, dec and time, in CSV, ECSV or FITS"
+        )
     cones = []
     for number, cells in rows:
         values = {}
@@ -68,7 +70,7 @@ def read_exposures(path: str) -> list[Cone]:
 
 def _text_rows(source: Source, problems: Problems) -> tuple[list[str], Iterator[Any], str]:
     """The headings, the numbered rows of text, and what the numbers count."""
-    if is_fits(source):
+    if source.is_fits:
         table = parse_table(io.BytesIO(source.data), "fits", source.label, astropy_native=True)
     elif is_ecsv(source):
         table = parse_table([line for _, line in source.lines()], "ascii.ecsv", source.label)

@@ -27,7 +27,7 @@ class _Format(NamedTuple):
 
 # In the order of trial: the formats that announce themselves come first.
 _FORMATS = {
-    "fits": _Format(_tables.is_fits, _tables.read_fits),
+    "fits": _Format(lambda source: source.is_fits, _tables.read_fits),
     "json": _Format(is_json, read_json),
     "ecsv": _Format(_ecsv.is_ecsv, _ecsv.read_ecsv),
     "horizons": _Format(_horizons.is_horizons, _horizons.read_horizons),

@@ -16,13 +16,8 @@ from ..orbits._fields import TEXT, Fields
 from ._batches import BATCH_ROWS, from_table
 from ._delimited import find_header, read_rows
 from ._problems import Problems
-from ._text import FITS_SIGNATURE, Source
+from ._text import Source
 from ._xml import check_xml
-
-
-def is_fits(source: Source) -> bool:
-    """Whether the file is FITS."""
-    return source.data.startswith(FITS_SIGNATURE)
 
 
 def is_csv(source: Source) -> bool:

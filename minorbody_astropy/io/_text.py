@@ -23,7 +23,7 @@ MAX_BYTES = 2**31
 MAX_LINES = 20_000_000
 MAX_LINE_BYTES = 100_000
 
-FITS_SIGNATURE = b"SIMPLE  ="
+_FITS_SIGNATURE = b"SIMPLE  ="
 _BLOCK = 2**21
 _USUAL_EXPANSION = 20  # gzip shrinks real catalogues by a factor of 4 to 8
 
@@ -34,6 +34,11 @@ class Source:
 
     label: str  # what messages call the file
     data: bytes
+
+    @property
+    def is_fits(self) -> bool:
+        """Whether the content is FITS, and so not text."""
+        return self.data.startswith(_FITS_SIGNATURE)
 
     @property
     def text(self) -> str:
@@ -65,6 +70,8 @@ class Source:
 
         Finding them enforces the limits of a format that is made of lines, as JSON and XML are not.
         """
+        if self.is_fits:
+            raise FormatError(f"{self.label} is FITS, where text is needed: save the table as ECSV")
         runs, codes, start, lines = [], np.frombuffer(self.data, np.uint8), 0, 0
         while start < len(codes):
             stop = self.data.find(b"\n", start + _BLOCK) + 1 or len(codes)
@@ -89,7 +96,7 @@ def load(source: Readable | Source) -> Source:
     label, data = _fetch(source)
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(data, label)
-    if not data.startswith(FITS_SIGNATURE):
+    if not data.startswith(_FITS_SIGNATURE):
         data = clean_text(data, label)
     if not data or data.isspace():
         raise FormatError(f"{label} is empty")

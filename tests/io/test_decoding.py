@@ -309,3 +309,13 @@ def test_json_with_any_value_of_the_wrong_kind(value):
     for document in [*documents, samples.mpc_extended()[:1]]:
         for changed in with_each_value_replaced(document, value):
             assert_orbits_or_our_error(samples.encoded(changed))
+
+
+@pytest.mark.parametrize(
+    ("read", "format"),
+    [(mb.read_observations, None), (mb.read_observations, "csv"), (mb.read_orbits, "csv")],
+)
+def test_fits_is_never_read_as_text(read, format, tmp_path):
+    Table({"bytes": np.frombuffer(b'a,"b"\rc,d', np.uint8)}).write(tmp_path / "table.fits")
+    with pytest.raises(mb.MinorBodyError, match="is FITS, where text is needed"):
+        read(tmp_path / "table.fits", format)
