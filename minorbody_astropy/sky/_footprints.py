@@ -4,7 +4,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import ICRS, SkyCoord, UnitSphericalRepresentation
+from astropy.coordinates import ICRS, ConvertError, SkyCoord, UnitSphericalRepresentation
 
 from .._errors import InputError
 from .._units import Floats, strip
@@ -22,7 +22,7 @@ def icrs_directions(coordinates: Any) -> Floats:
         with quiet_erfa():
             unit = frame.data.without_differentials().represent_as(UnitSphericalRepresentation)
             icrs = frame.realize_frame(unit).transform_to(ICRS())
-    except (ValueError, TypeError, AttributeError) as error:
+    except (ValueError, TypeError, AttributeError, u.UnitsError, ConvertError) as error:
         raise InputError(f"cannot turn center into a direction in ICRS: {error}") from None
     return strip(icrs.cartesian.get_xyz(xyz_axis=-1), u.one, "center")
 

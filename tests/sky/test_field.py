@@ -240,6 +240,8 @@ def test_an_oversize_result_is_refused(monkeypatch):
         ({"center": [ANYWHERE, ANYWHERE]}, "must be one SkyCoord"),
         ({"center": SkyCoord(np.nan, 0, unit="deg")}, "center must be finite"),
         ({"center": SkyCoord(0, 0, unit="deg", frame="altaz")}, "cannot turn center"),
+        ({"center": SkyCoord(0, 0, unit="deg", frame="hcrs")}, "cannot turn center"),
+        ({"center": SkyCoord(1, 1, 1, unit="kpc", frame="galactocentric")}, "cannot turn center"),
         ({"radius": [1, 2] * u.deg, "observer": ["500"] * 3}, r"broadcast.*\(2,\), \(\), \(3,\)"),
         ({"observer": "C51"}, "needs a position"),
         ({"extra": "uncertainty"}, "call ephemeris"),
