@@ -90,8 +90,10 @@ def observer(text: str) -> str | EarthLocation:
     if not re.fullmatch(r"[-+−\d.: ]+(,[-+−\d.: ]+){1,2}m?", text):
         return text
     lon, lat, height, *_ = [*text.removesuffix("m").split(","), "0"]
-    east = _degrees(lon, 1, "-16.51,28.30,2390")
-    return EarthLocation.from_geodetic(east * u.deg, latitude(lat) * u.deg, number(height) * u.m)
+    east, north = (_degrees(angle, 1, "-16.51,28.30,2390") for angle in (lon, lat))
+    if not abs(north) <= 90:
+        raise InputError("has a latitude beyond 90 degrees: the order is LON,LAT,HEIGHT")
+    return EarthLocation.from_geodetic(east * u.deg, north * u.deg, number(height) * u.m)
 
 
 def _plain(text: str) -> str:

@@ -82,7 +82,7 @@ def _site(observer: Any) -> tuple[str, Floats]:
         site = np.stack([strip(x, u.au, "observer") for x in observer.geocentric], axis=-1)
         if not np.isfinite(site).all():
             raise InputError("the observer's EarthLocation must be finite")
-        return "EarthLocation", site
+        return _place_label(observer), site
     codes = _codes(observer)
     site = terrestrial_positions(codes)
     if (moving := np.isnan(site[..., 0])).any():
@@ -91,6 +91,17 @@ def _site(observer: Any) -> tuple[str, Floats]:
             "Pass a spacecraft as a SkyCoord in GCRS, or a roving observer as an EarthLocation"
         )
     return _label(codes.flat[0]) if len(np.unique(codes)) == 1 else "several observatories", site
+
+
+def _place_label(location: EarthLocation) -> str:
+    """The coordinates by name, so that a result shows a swapped pair or a wrong sign."""
+    places = np.unique(
+        np.column_stack([x.to_value(u.m).ravel() for x in location.geocentric]), axis=0
+    )
+    if len(places) != 1:
+        return "several places"
+    lon, lat, height = EarthLocation(*places[0], unit=u.m).geodetic
+    return f"lon {lon.deg:+z.4f}, lat {lat.deg:+z.4f}, height {height.to_value(u.m):z.0f} m"
 
 
 def _codes(observer: Any) -> np.ndarray:

@@ -24,6 +24,7 @@ YEAR = "--start 2024-01-01 --stop +1y"
         (f"{EPHEMERIS} --step 10", "needs a unit"),
         (f"{EPHEMERIS} --step -1d", "more than zero"),
         (f"{EPHEMERIS} --workers 0", "from 1 up"),
+        (f"{EPHEMERIS} --observer 19.8,-155.5", "the order is LON,LAT,HEIGHT"),
         (f"{EPHEMERIS} --model de405", "de440"),
         (f"{EPHEMERIS} --observatory 568", "did you mean --observer?"),
         (f"{EPHEMERIS} --object 2024 YR4", "put quotes"),

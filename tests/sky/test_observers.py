@@ -168,3 +168,16 @@ def test_a_trajectory_must_show_the_path_at_every_time(minutes, message):
     nodes = START + minutes * u.min
     with pytest.raises(MinorBodyError, match=message):
         state(coordinates(circle(nodes), obstime=nodes))
+
+
+@pytest.mark.parametrize(
+    ("lon", "label"),
+    [
+        (343.49, "lon -16.5100, lat +28.3000, height 2390 m"),
+        ([-16.51] * 3, "lon -16.5100, lat +28.3000, height 2390 m"),
+        ([1, 2, 3], "several places"),
+    ],
+)
+def test_a_place_is_labelled_by_its_coordinates(lon, label):
+    place = EarthLocation.from_geodetic(lon, 28.3, 2390)
+    assert locate(place, TIMES, open_kernel("de200")).label == label
