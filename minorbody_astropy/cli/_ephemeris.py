@@ -22,6 +22,7 @@ def register(commands: Any) -> None:
     _observing.add_options(parser)
     parser.add_argument(
         "--precession",
+        type=str.lower,
         choices=["iau2006", "classical"],
         default="iau2006",
         help="the equator of the apparent columns (default: iau2006)",
@@ -29,6 +30,7 @@ def register(commands: Any) -> None:
     _options.add_computing(parser)
     _output.add_output(parser, "the result").add_argument(
         "--plot-kind",
+        type=str.lower,
         choices=list(_FIGURES),
         default="track",
         help="the track on the sky, or distance against time (default: track)",

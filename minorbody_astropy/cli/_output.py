@@ -39,7 +39,7 @@ def add_output(parser: ArgumentParser, figure: str, *, orbits: bool = False) -> 
     if not orbits:
         group.add_argument(
             "--columns",
-            type=_values.words,
+            type=lambda text: _values.words(text.lower()),
             metavar="A,B,C",
             help="print or write only these columns, in this order",
         )

@@ -223,3 +223,9 @@ def test_dask_gives_the_same_bits(minorbody):
         minorbody(f"ephemeris {FILE} {WEEK} --scheduler {cluster.scheduler_address} -o there.csv")
         assert cluster.scheduler.n_tasks > 0
     assert Path("there.csv").read_text() == Path("here.csv").read_text()
+
+
+def test_letter_case_does_not_matter(minorbody):
+    line = f"ephemeris {FILE} --at 2024-01-01 --extra apparent"
+    options = "--columns RA,Dec_Apparent --precession Classical --plot-kind Distance"
+    assert minorbody(f"{line} {options}") == minorbody(f"{line} {options.lower()}")
