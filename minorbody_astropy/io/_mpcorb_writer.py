@@ -27,11 +27,11 @@ def write_mpcorb(orbit: Orbit, file: IO[bytes]) -> int:
 
 def _check(orbit: Orbit) -> None:
     """Raise if the format cannot hold every one of these orbits."""
+    off_midnight = np.abs(orbit._fields.epoch % 1 - 0.5) > _MIDNIGHT_TOLERANCE
     faults = {
         "the orbit is not an ellipse, or is lost": ~(orbit.e < _LARGEST_E),
-        "the epoch is not at 0h TT; propagate the orbit to such a time first": (
-            np.abs(orbit._fields.epoch % 1 - 0.5) > _MIDNIGHT_TOLERANCE
-        ),
+        "the epoch is not at 0h TT; propagate to a date in that scale, such as "
+        'Time("2030-01-01", scale="tt"), or "2030-01-01 TT" on the command line': off_midnight,
     }
     for cause, rows in faults.items():
         if rows.any():

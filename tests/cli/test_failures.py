@@ -55,7 +55,7 @@ def test_mistakes_of_usage(refused, line, words):
         (f"{EPHEMERIS} {YEAR} --step 1s", "31,557,601 times"),
         (f"{EPHEMERIS} {YEAR} --step 30s -o out.fits", "5,259,605 rows"),
         ("propagate examples/orbits.ecsv --step 1d", "needs --stop"),
-        ("propagate examples/orbits.ecsv --to 2024-01-01 -o out.dat", "0h TT"),
+        ("propagate examples/orbits.ecsv --to 2024-01-01 -o out.dat", '"2030-01-01 TT"'),
         (f"compare cross-validation examples/orbits.ecsv {YEAR}", "--object"),
         (f"compare ephemerides {YEAR} --step 2m", "limit"),
         ("fit examples/astrometry.obs --fit A4", "A3"),
