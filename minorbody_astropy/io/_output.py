@@ -146,10 +146,17 @@ def _plain(table: Table, format: str) -> Table:
         _time_column(column, name) if _is_printed_time(column, format) else column
         for name, column in table.columns.items()
     ]
+    names = [_heading(name, column, format) for name, column in table.columns.items()]
     with serialize_context_as("ecsv"):
-        plain = represent_mixins_as_columns(Table(columns, names=table.colnames, copy=False))
+        plain = represent_mixins_as_columns(Table(columns, names=names, copy=False))
     plain.meta = dict(table.meta)
     return plain
+
+
+def _heading(name: str, column: Any, format: str) -> str:
+    """A date in bare text is taken for UTC, so any other scale goes into the heading."""
+    needs_scale = format != "ecsv" and isinstance(column, Time) and column.scale != "utc"
+    return f"{name}_{column.scale}" if needs_scale else name
 
 
 def _is_printed_time(column: Any, format: str) -> bool:

@@ -35,6 +35,14 @@ def test_chunks_make_one_table_with_its_masks(suffix, tmp_path):
     assert np.asarray(table["ra"])[:3].tolist() == [0.1 + 0.2, 1e-300, 0.1 + 0.2]
 
 
+@pytest.mark.parametrize("suffix", ["ecsv", "csv", "fits", "xml"])
+def test_a_time_in_another_scale_cannot_pass_for_utc(suffix, tmp_path):
+    write_table(QTable({"time": Time(["2020-04-13 21:46"], scale="tt")}), tmp_path / f"t.{suffix}")
+    table = QTable.read(tmp_path / f"t.{suffix}")
+    assert table.colnames == ["time" if suffix == "ecsv" else "time_tt"]
+    assert str(table[0][0]) == "2020-04-13 21:46:00.000"
+
+
 def test_ecsv_restores_what_astropy_would(tmp_path):
     table = vstack([chunk(), chunk()])
     write_table(table, tmp_path / "table.ecsv")
