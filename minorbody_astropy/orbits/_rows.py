@@ -7,6 +7,7 @@ import numpy as np
 
 from .._units import GAUSS_GM, Booleans, Floats
 from ._covariance import Covariance
+from ._elements import to_elements
 from ._fields import Fields, as_text
 from ._lookup import is_comet
 from ._nongrav import NO_TERMS, WATER_ICE
@@ -14,6 +15,7 @@ from ._states import NONGRAV_COLUMNS, Photometry, Status
 from ._validation import Faults, state_faults, state_from_elements
 
 _AGREEMENT = 1e-7  # of elements with vectors, relative
+_ROUNDING = 1e-12  # of an element that has been written and read back
 
 
 def read_rows(
@@ -66,20 +68,32 @@ def _motion(columns: Mapping[str, Any], gm: float) -> tuple[Floats, Floats, Faul
 
     epoch, implied, faults = state_from_elements(columns, gm)
     has_vectors = ~np.isnan(state).all(axis=-1)
-    differ = _differ(state, implied, gm)
+    differ = _differ(state, implied, columns, gm)
     state = np.where(has_vectors[:, None], state, implied)
     faults = {cause: rows & ~has_vectors for cause, rows in faults.items()}
     faults |= {cause: rows | faults[cause] for cause, rows in state_faults(epoch, state).items()}
     return epoch, state, faults | {"the elements and the vectors differ: remove one set": differ}
 
 
-def _differ(state: Floats, implied: Floats, gm: float) -> Booleans:
-    """Whether vectors and elements disagree by more than the elements can resolve."""
+def _differ(state: Floats, implied: Floats, columns: Mapping[str, Any], gm: float) -> Booleans:
+    """Whether vectors and elements disagree, taken either way.
+
+    Elements cannot give back the vectors of a nearly radial orbit, but the vectors give the elements.
+    """
     error, size = (np.linalg.norm(x.reshape(-1, 2, 3), axis=-1) for x in (implied - state, state))
-    momentum = np.cross(state[:, :3], state[:, 3:])
-    narrowness = size[:, 0] * gm / np.vecdot(momentum, momentum)  # r/p: e cannot resolve a fall
-    tolerance = _AGREEMENT + 1e-13 * narrowness**1.5
-    return (error > tolerance[:, None] * size).any(axis=-1) & (tolerance < 0.01)
+    differ = (error > _AGREEMENT * size).any(axis=-1)
+    if differ.any():
+        own = to_elements(state, gm)._asdict()
+        own["tp"] = columns.get("epoch", np.nan) - own.pop("since_perihelion") / columns.get(
+            "n_ratio", 1.0
+        )
+        unlike = [
+            ~np.isclose(columns[name], value, _ROUNDING, 100 * _ROUNDING) & ~np.isnan(columns[name])
+            for name, value in own.items()
+            if name in columns
+        ]
+        differ &= np.any(unlike, axis=0)
+    return differ
 
 
 def _nongrav(columns: Mapping[str, Any], names: Any) -> Floats | None:

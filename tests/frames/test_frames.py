@@ -169,11 +169,12 @@ def test_partial_data_turn_as_complete_data_do(time, distance, known):
     partial = GCRS(**place, **distance, **motion).transform_to(target)
 
     assert partial.shape == time.shape
-    for name in ("ra", "dec", *distance, *motion):
-        assert_quantity_allclose(getattr(partial, name), getattr(complete, name), rtol=1e-10)
     assert len(partial.data.components) == 2 + len(distance)
     components = partial.data.differentials["s"].components if known else ()
     assert len(components) == len(motion)
+    # Last, because in astropy 7.0 reading an attribute changes the data.
+    for name in ("ra", "dec", *distance, *motion):
+        assert_quantity_allclose(getattr(partial, name), getattr(complete, name), rtol=1e-10)
 
 
 def test_the_manual_s_recipe_for_an_fk4_star():

@@ -247,3 +247,12 @@ def test_a_radial_fall_and_a_distant_perihelion_survive(tmp_path):
     orbits = mb.Orbit.from_vectors(position, velocity * (u.au / u.day), epoch)
     for name in ("orbits.ecsv", "orbits.csv"):
         assert_identical(round_trip(orbits, tmp_path / name), orbits)
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "csv"])
+def test_states_that_elements_cannot_resolve_are_read_back(tmp_path, suffix):
+    rng = np.random.default_rng(1)
+    position, velocity = rng.uniform(-1, 1, (2, 500, 3)) * 10 ** rng.uniform(-12, 0, (2, 500, 1))
+    epoch = Time(2451545, rng.uniform(-1e6, 1e6, 500), format="jd", scale="tdb")
+    orbits = mb.Orbit.from_vectors(position * u.au, velocity * u.au / u.day, epoch)
+    assert np.array_equal(round_trip(orbits, tmp_path / f"o.{suffix}").position, orbits.position)
