@@ -93,10 +93,11 @@ class Kernel:
                 if covered and self.name != "DE440"
                 else "give the path of a longer kernel, such as JPL's DE441"
             )
-            raise OutOfRangeError(
-                f"{iso_date(outside[0])} is outside {self.name}, which spans "
-                f"{iso_date(self.start)} to {iso_date(self.stop)}: {advice}"
-            )
+            date, first, last = map(iso_date, (outside[0], self.start, self.stop))
+            span = f"{first} to {last}"
+            if date in (first, last):  # the dates alone would contradict each other
+                span += f" (JD {J2000 + self.start} to {J2000 + self.stop} TDB)"
+            raise OutOfRangeError(f"{date} is outside {self.name}, which spans {span}: {advice}")
 
     def pages(self, start: float, stop: float) -> tuple[float, float]:
         """An interval of the ephemeris that holds as much as it has of `start` to `stop`."""
