@@ -26,8 +26,8 @@ FOR_THE_BELT = {
     "de440": [Setting(e, n) for e in (1e-7, 3e-8, 1e-8) for n in (32, 64, 128, 512)],
     "jpl": [Setting(1e-8, 128), *(Setting(e, n, 1) for e in (1e-7, 1e-8, 1e-9) for n in (16, 64))],
 }
-FOR_FLYBYS = [Setting(1e-11), Setting(1e-9, 32), Setting(1e-7, 8, 1), Setting(1e-6, 32, 1)]
-FOR_ONE_ORBIT = [Setting(e) for e in (1e-7, 1e-8, 1e-9, 1e-10)]
+FOR_FLYBYS = [Setting(1e-11), *(Setting(e, n, 1) for e in (1e-5, 1e-6) for n in (4, 8, 16))]
+FOR_ONE_ORBIT = [Setting(e) for e in (1e-9, 1e-10)] + [Setting(e, 1, 1) for e in (1e-6, 1e-7, 1e-8)]
 
 
 def positions(orbits: mb.Orbit, time: Time, model: mb.Model | str, workers: int = 1) -> u.Quantity:

@@ -1,6 +1,6 @@
 """Predict the motion of asteroids and comets.
 
-What this module and its public subpackages list in ``__all__`` is the whole interface. Modules whose
+What this module and its subpackages list in ``__all__`` is the whole interface. Modules whose
 names begin with an underscore are private.
 """
 

@@ -10,6 +10,6 @@ def check_rows(count: int, what: str) -> None:
     if count > MAX_ROWS:
         raise LimitError(
             f"{what} would have {count:,} rows, and the limit for one call is {MAX_ROWS:,}: "
-            f"split the orbits or the times into at least {-(-count // MAX_ROWS):,} parts, as in "
-            "orbits[:1000], or use the minorbody command, which writes its output as it goes"
+            f"split the request into at least {-(-count // MAX_ROWS):,} parts, as in orbits[:1000] "
+            "or times[:1000]. The minorbody command does so itself, and writes as it goes"
         )

@@ -12,6 +12,7 @@ import numpy as np
 from .._units import GAUSS_GM, Floats, Integers
 from ..orbits._nongrav import NO_TERMS
 from ..orbits._states import NONGRAV_COLUMNS, States
+from ._limits import check_rows
 from ._model import Model
 from ._sampling import Samples, sample
 from ._tasks import Run
@@ -38,6 +39,9 @@ def sample_with_partials(
     With an observer it is that of the barycentric state at emission, else of the heliocentric one.
     """
     days, count, family = np.asarray(days), len(states.epoch), 1 + 2 * (6 + len(terms))
+    check_rows(
+        len(days) * family * (count if owner is None else 1), "the clones for the covariance"
+    )
     clones, widths = _clones(states, terms, _spans(states, days, owner))
     if owner is None:
         found = sample(clones, days, model, run, observer=observer, family=family)
@@ -57,7 +61,7 @@ def sample_with_partials(
         None if f is None else f.reshape(rows, family, *f.shape[1:]) for f in found
     ]
     state = np.moveaxis(fields[0] if observer is None else fields[1], 1, -1)
-    jacobian = (state[..., 1::2] - state[..., 2::2]) / widths[..., np.newaxis, :]
+    jacobian = _differences(state) / widths[..., np.newaxis, :]
     return Samples._make(None if f is None else f[:, 0].copy() for f in fields), jacobian
 
 
@@ -65,6 +69,16 @@ def transform_covariance(jacobian: Floats, matrix: Floats) -> Floats:
     """J C Jᵀ, exactly symmetric."""
     product = jacobian @ matrix @ jacobian.mT
     return (product + product.mT) / 2
+
+
+def _differences(state: Floats) -> Floats:
+    """Across each pair of clones. Just before an impact one may be lost, and the other must do."""
+    own, above, below = state[..., :1], state[..., 1::2], state[..., 2::2]
+    across = above - below
+    if np.isnan(across).any():
+        one_sided = 2 * np.where(np.isnan(above), own - below, above - own)
+        return np.where(np.isnan(across), one_sided, across)
+    return across
 
 
 def _spans(states: States, days: Floats, owner: Integers | None) -> Floats:

@@ -73,10 +73,9 @@ def propagate(
 def _carry(covariance: Covariance, states: States, days: Floats, model: Model, run: Run) -> Floats:
     """The covariance (n, m, k, k) at each day. The force terms keep their own."""
     count, size, _ = covariance.matrix.shape
-    check_rows(count * len(days) * (2 * size + 1), "the clones that carry the covariance")
+    check_rows(count * len(days) * size, "the covariances")
     known = ~np.isnan(covariance.matrix[:, 0, 0])
+    _, partials = sample_with_partials(states.take(known), days, model, run, terms=covariance.terms)
     jacobian = np.tile(np.eye(size), (count, len(days), 1, 1))
-    _, jacobian[known, :, :6] = sample_with_partials(
-        states.take(known), days, model, run, terms=covariance.terms
-    )
+    jacobian[known, :, :6] = partials
     return transform_covariance(jacobian, covariance.matrix[:, np.newaxis])

@@ -52,13 +52,20 @@ def sample_orbits(orbit: Orbit, size: int, rng: np.random.Generator | int | None
             "orbit from a fit that converged, or from a file that has one, such as JPL's SBDB"
         )
     root = _square_root(covariance.matrix[:, 0])
-    shift = np.random.default_rng(rng).standard_normal((orbit.size, size, root.shape[-1])) @ root.mT
+    shift = _generator(rng).standard_normal((orbit.size, size, root.shape[-1])) @ root.mT
     nongrav = fields.nongrav
     if nongrav is not None and covariance.terms:
         nongrav = np.repeat(nongrav, size, axis=1)
         nongrav[..., [NONGRAV_COLUMNS.index(term) for term in covariance.terms]] += shift[..., 6:]
     clones = column._replace(state=fields.state + shift[..., :6], nongrav=nongrav, covariance=None)
     return clones.reshape(*orbit.shape, size)
+
+
+def _generator(rng: np.random.Generator | int | None) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(f"rng must be a Generator or a seed from 0 up, not {rng!r}") from None
 
 
 def _square_root(matrix: Floats) -> Floats:

@@ -78,7 +78,7 @@ def _motion(columns: Mapping[str, Any], gm: float) -> tuple[Floats, Floats, Faul
 def _differ(state: Floats, implied: Floats, columns: Mapping[str, Any], gm: float) -> Booleans:
     """Whether vectors and elements disagree, taken either way.
 
-    Elements cannot give back the vectors of a nearly radial orbit, but the vectors give the elements.
+    Elements cannot give back the vectors of a nearly radial orbit, but its vectors give them.
     """
     error, size = (np.linalg.norm(x.reshape(-1, 2, 3), axis=-1) for x in (implied - state, state))
     differ = (error > _AGREEMENT * size).any(axis=-1)

@@ -175,6 +175,11 @@ class TestAgainstClones:
         for name in ("xi", "zeta") if linear["impact"] else ("xi", "zeta", "distance"):
             assert u.isclose(linear[f"{name}_sigma"], np.std(clones[name]), rtol=0.04)
 
+    def test_a_covariance_an_instant_before_an_impact(self):
+        orbit = with_covariance(beside("earth", [6478.137, 0, 0], [-10, 0, 0]), 1, 1e-6)
+        variances = np.diag(mb.propagate(orbit, EPOCH + 9.9 * u.s).covariance)
+        assert_allclose(variances[:3], np.diag(orbit.covariance)[:3], rtol=1e-3)
+
     def test_an_orbit_without_one_among_those_with(self):
         orbits = beside("earth", [[0, 50_000, 0]] * 2, [9, 0, 0])
         matrix = with_covariance(orbits[0], 3, 1e-6).covariance

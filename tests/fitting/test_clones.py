@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import astropy.units as u
 import numpy as np
 import pytest
@@ -64,3 +66,10 @@ def test_bad_arguments(orbit):
     for size in (-1, 2.5, 10**12):
         with pytest.raises(mb.MinorBodyError, match="clones"):
             mb.sample_orbits(orbit, size)
+
+
+@pytest.mark.parametrize("rng", ["seven", -1])
+def test_a_bad_seed_is_named(rng):
+    apophis = mb.read_orbits(Path(__file__).parents[2] / "examples" / "orbits.ecsv")["Apophis"]
+    with pytest.raises(mb.MinorBodyError, match="rng must be"):
+        mb.sample_orbits(apophis, 3, rng)
