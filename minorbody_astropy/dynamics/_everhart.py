@@ -6,7 +6,7 @@ it integrates the polynomial up to a node, evaluates the force there, and correc
 which at once improves the prediction for the nodes after it.
 
 A step starts from the Taylor series of two-body motion, not from the previous step's polynomial.
-That is as good a prediction, and lets an orbit change its step and its tile as often as it likes.
+So an orbit can change its step and its tile as often as it likes.
 """
 
 from typing import Any, TypeAlias
@@ -60,7 +60,7 @@ TILE = np.dtype(
         ("end", np.float64, (CARRIED, 3, WIDTH)),
         ("g", np.float64, (NODES, 3, WIDTH)),
         ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node; [0] is at the end
-        ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # where that sweep had the node
+        ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # each node, in the last full sweep
         ("drift", np.float64, WIDTH),  # how far a node has moved since, squared
         ("leeway", np.float64, WIDTH),  # the `drift` that leaves the perturbations good enough
         ("unsettled", np.float64, WIDTH),  # 1 while the lane's g may still change

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from jplephem.daf import DAF
 
-from .._errors import FileError, FormatError
+from .._errors import FileError, FormatError, OutOfRangeError
 from .._units import SECONDS_PER_DAY, Floats
+from ..frames._timescales import iso_date
 
 Pair = tuple[int, int]  # NAIF centre and target
 
@@ -89,6 +90,12 @@ class SpkFile:
 
     def read(self, pair: Pair, start: float, stop: float) -> Series:
         """The records that cover the days from `start` to `stop`."""
+        first, last = self.span(pair)
+        if start < first or stop > last:
+            raise OutOfRangeError(
+                f"{self.path.name} spans only {iso_date(first)} to {iso_date(last)}, and is needed "
+                f"from {iso_date(start)} to {iso_date(stop)}"
+            )
         stretches = _stretches(
             self._segments[pair], start * SECONDS_PER_DAY, stop * SECONDS_PER_DAY
         )

@@ -86,3 +86,9 @@ def test_a_missing_extra_comes_with_its_install_command(monkeypatch):
 def test_a_time_on_the_last_day_is_told_the_exact_end():
     with pytest.raises(ValueError, match=r"2060-01-30 is outside DE200.*2473488\.5 TDB"):
         mb.planets.state("earth", "2060-01-30")
+
+
+def test_a_series_is_never_read_beyond_its_file():
+    # As when the planets of a model outlast its asteroids.
+    with pytest.raises(mb.MinorBodyError, match=r"de200\.bsp spans only 1959-12-10 to 2060-01-30"):
+        open_kernel("de200").file.read((0, 10), 0.0, 40_000.0)
