@@ -25,7 +25,7 @@ from ._everhart import POSITION, Tile, state_within
 from ._track import Track
 
 #: Columns of `Requests.out`. Without observers it has only the first six.
-HELIOCENTRIC, BARYCENTRIC, LIGHT_TIME, COLUMNS = 0, 6, 12, 13
+HELIOCENTRIC, BARYCENTRIC, COLUMNS = 0, 6, 12
 
 _LIGHT_TIME_ITERATIONS = 2  # Newton's, from a guess good to a millisecond or so
 
@@ -133,4 +133,3 @@ def _write(
             if len(row) == COLUMNS:
                 extract(position, i, row, BARYCENTRIC)
                 extract(velocity, i, row, BARYCENTRIC + 3)
-                row[LIGHT_TIME] = (requests.days[k + i] - track.time) - h * lane(tau, i)

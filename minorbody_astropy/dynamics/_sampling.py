@@ -13,7 +13,7 @@ from ..planets._kernel import open_kernel
 from ._block import Block, Outcome, integrate
 from ._encounters import EVENT
 from ._model import Model, portable
-from ._outputs import BARYCENTRIC, COLUMNS, LIGHT_TIME
+from ._outputs import BARYCENTRIC, COLUMNS
 from ._tasks import ProgressBar, Run, completed
 from ._twobody import solve_twobody
 
@@ -30,8 +30,7 @@ class Samples(NamedTuple):
 
     heliocentric: Floats  # (..., 6)
     barycentric: Any  # (..., 6); None without an observer
-    light_time: Any  # (...); None without an observer
-    status: NDArray[np.uint8]  # (...); the others are NaN where this is not OK
+    status: NDArray[np.uint8]  # (...); the states are NaN where this is not OK
 
 
 def sample(
@@ -65,9 +64,8 @@ def sample(
             if fates.any():
                 status[...] = _status(answers, fates[orbit], days >= states.epoch[orbit])
     if observer is None:
-        return Samples(answers, None, None, status)
-    heliocentric, barycentric, _ = np.split(answers, [BARYCENTRIC, LIGHT_TIME], axis=-1)
-    return Samples(heliocentric, barycentric, answers[..., LIGHT_TIME], status)
+        return Samples(answers, None, status)
+    return Samples(answers[..., :BARYCENTRIC], answers[..., BARYCENTRIC:], status)
 
 
 def find_events(

@@ -37,7 +37,7 @@ def solve_twobody(
             distance = np.linalg.norm(offset, axis=-1)
             recession = np.vecdot(offset, barycentric[..., 3:]) / distance
             light_time += (distance - LIGHT_SPEED * light_time) / (LIGHT_SPEED + recession)
-        answers = np.concatenate([heliocentric, barycentric, light_time[..., np.newaxis]], axis=-1)
+        answers = np.concatenate([heliocentric, barycentric], axis=-1)
         elapsed = elapsed - light_time
     status = np.select(
         [

@@ -54,7 +54,7 @@ class Sightings(NamedTuple):
     @property
     def samples(self) -> Samples:
         """The states, in the form that an ephemeris table is made from."""
-        return Samples(self.heliocentric, self.barycentric, None, np.zeros(len(self.orbit), "u1"))
+        return Samples(self.heliocentric, self.barycentric, np.zeros(len(self.orbit), "u1"))
 
 
 class _Task(NamedTuple):
