@@ -16,13 +16,14 @@ from .._units import KM_PER_AU, Floats, dress, strip
 from ..frames._chain import to_crust
 from ..frames._timescales import as_time, tdb_days, time_from_days
 from ..frames._turns import matrix
+from ..orbits._covariance import transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import Kernel, open_kernel
 from ..planets._table import EARTH, LINKS
 from ._failures import warn_failures
 from ._model import Model, resolve_model
-from ._partials import sample_with_partials, transform_covariance
+from ._partials import sample_with_partials
 from ._sampling import find_events, sample
 from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
 from ._tasks import Run

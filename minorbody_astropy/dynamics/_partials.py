@@ -65,12 +65,6 @@ def sample_with_partials(
     return Samples._make(None if f is None else f[:, 0].copy() for f in fields), jacobian
 
 
-def transform_covariance(jacobian: Floats, matrix: Floats) -> Floats:
-    """J C Jᵀ, exactly symmetric."""
-    product = jacobian @ matrix @ jacobian.mT
-    return (product + product.mT) / 2
-
-
 def _differences(state: Floats) -> Floats:
     """Across each pair of clones. Just before an impact one may be lost, and the other must do."""
     own, above, below = state[..., :1], state[..., 1::2], state[..., 2::2]

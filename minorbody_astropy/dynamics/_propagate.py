@@ -7,13 +7,13 @@ from astropy.time import Time
 
 from .._units import Floats
 from ..frames._timescales import as_time, tdb_days
-from ..orbits._covariance import Covariance
+from ..orbits._covariance import Covariance, transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import States
 from ._failures import warn_failures
 from ._limits import check_rows
 from ._model import Model, resolve_model
-from ._partials import sample_with_partials, transform_covariance
+from ._partials import sample_with_partials
 from ._sampling import sample
 from ._tasks import Run
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import FormatError
 from .._units import J2000, Floats
+from ..orbits._covariance import transform_covariance
 from ..orbits._elements import ECLIPTIC_TO_ICRF, rotate
 from ..orbits._fields import Fields
 from ..orbits._nongrav import INVERSE_SQUARE
@@ -106,8 +107,7 @@ def mpc_orb_record(document: Any, problems: Problems) -> dict[str, Any]:
 
     matrix = _mpc_orb_covariance(document, len(labels))
     if np.isfinite(matrix).all():
-        product = transform @ matrix @ transform.T
-        record["covariance"] = (product + product.T) / 2
+        record["covariance"] = transform_covariance(transform, matrix)
     return record
 
 

@@ -17,6 +17,12 @@ class Covariance(NamedTuple):
     terms: tuple[str, ...] = ()
 
 
+def transform_covariance(jacobian: Floats, matrix: Floats) -> Floats:
+    """J C Jᵀ, exactly symmetric."""
+    product = jacobian @ matrix @ jacobian.mT
+    return (product + product.mT) / 2
+
+
 def from_cometary(
     matrix: Floats,
     q: float,
@@ -30,8 +36,7 @@ def from_cometary(
     """One orbit's covariance, from that of COMETARY (au, days, radians) and its force terms."""
     jacobian = np.eye(len(matrix))
     jacobian[:6, :6] = _jacobian(q, e, inc, node, argp, since_perihelion, gm)
-    product = jacobian @ matrix @ jacobian.T
-    return (product + product.T) / 2
+    return transform_covariance(jacobian, matrix)
 
 
 @np.errstate(all="ignore")

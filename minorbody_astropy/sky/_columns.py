@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputTypeError, unknown_name
 from .._units import GAUSS_GM, Floats
-from ..dynamics._partials import transform_covariance
+from ..orbits._covariance import transform_covariance
 from ..orbits._elements import ECLIPTIC_TO_ICRF
 from ._magnitudes import magnitude, nuclear
 from ._sightlines import Sightlines

@@ -12,10 +12,11 @@ from .._units import Floats
 from ..dynamics._failures import warn_failures
 from ..dynamics._limits import check_rows
 from ..dynamics._model import Model, resolve_model
-from ..dynamics._partials import sample_with_partials, transform_covariance
+from ..dynamics._partials import sample_with_partials
 from ..dynamics._sampling import Samples, sample
 from ..dynamics._tasks import Run
 from ..frames._timescales import as_time
+from ..orbits._covariance import transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel
 from ._columns import group_names
