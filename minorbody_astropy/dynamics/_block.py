@@ -70,8 +70,7 @@ def _initial_status(states: States, kernel: Kernel) -> NDArray[np.uint8]:
     ok = status == Status.OK
     if not np.abs(states.state).max() < _RANGE:
         status[ok & ~(np.abs(states.state).max(axis=1) < _RANGE)] = Status.NOT_CONVERGED
-    covered = (kernel.start <= states.epoch) & (states.epoch <= kernel.stop)
-    status[ok & ~covered] = Status.OUT_OF_RANGE
+    status[ok & ~kernel.covers(states.epoch)] = Status.OUT_OF_RANGE
     return status
 
 

@@ -51,7 +51,7 @@ def moid(orbit: Orbit, body: str = "earth", *, kernel: KernelName = "de200") -> 
     if body in ("sun", "moon"):
         raise InputError(f"the {body.title()} has no orbit of its own about the Sun: name a planet")
     planets, states = open_kernel(kernel), orbit._states()
-    covered = (planets.start <= states.epoch) & (states.epoch <= planets.stop)
+    covered = planets.covers(states.epoch)
 
     distance = np.full(orbit.size, np.nan)
     rows = np.flatnonzero(covered & np.isfinite(states.state[:, 0]))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputTypeError, MissingFileError, OutOfRangeError, import_extra
-from .._units import J2000, Floats
+from .._units import J2000, Booleans, Floats
 from ..frames._timescales import iso_date
 from ._bodies import EARTH_MOON, NAIF_PAIR
 from ._constants import DE440, listed_constants, masses
@@ -82,10 +82,14 @@ class Kernel:
         """GM in au³/day²."""
         return self._masses[body]
 
+    def covers(self, days: Floats) -> Booleans:
+        """Which times lie within the ephemeris. NaN does not."""
+        return (self.start <= days) & (days <= self.stop)
+
     def check_span(self, days: ArrayLike) -> None:
         """Refuse times outside the ephemeris: planets are never extrapolated."""
         days = np.asarray(days)
-        outside = days[~((self.start <= days) & (days <= self.stop))]
+        outside = days[~self.covers(days)]
         if outside.size:
             covered = _DE440_SPAN[0] <= outside.min() and outside.max() <= _DE440_SPAN[1]
             advice = (

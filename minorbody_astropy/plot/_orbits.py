@@ -47,7 +47,7 @@ def orbits(orbit: Orbit, *, ax: "Axes | None" = None) -> "Figure":
     reach, position = _reach(state), state[:, :3] @ ECLIPTIC_TO_ICRF
 
     kernel = open_kernel("de200")
-    dated = np.ptp(epoch) < _SAME_EPOCH and kernel.start <= epoch[0] <= kernel.stop
+    dated = np.ptp(epoch) < _SAME_EPOCH and bool(kernel.covers(epoch[0]))
     day = epoch[0] if dated else 0.0
     for planet in _PLANETS:
         _draw_planet(ax, planet, kernel.state(planet, day) - kernel.state("sun", day), reach, dated)

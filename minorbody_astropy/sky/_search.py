@@ -173,8 +173,7 @@ def _candidates(task: _Task) -> Iterator[_Pairs]:
 
 def _hopeless(states: States, model: Model) -> Booleans:
     """The orbits that fail at every time, so that one exposure is enough to learn why."""
-    kernel = open_kernel(model.kernel)
-    outside = (states.epoch < kernel.start) | (states.epoch > kernel.stop)
+    outside = ~open_kernel(model.kernel).covers(states.epoch)
     return (states.status != Status.OK) | (outside & model.planets)
 
 
