@@ -19,8 +19,10 @@ Booleans: TypeAlias = NDArray[np.bool_]
 
 AU_PER_DAY = u.au / u.day
 AU_PER_DAY2 = u.au / u.day**2
+KM_PER_S = u.km / u.s
 
 J2000 = 2451545.0  # Julian date
+J2000_MJD = 51544.5  # the same, as a modified Julian date
 SECONDS_PER_DAY = 86400.0
 KM_PER_AU = 149597870.7  # IAU 2012
 LIGHT_SPEED = 299792.458 * SECONDS_PER_DAY / KM_PER_AU  # au/day

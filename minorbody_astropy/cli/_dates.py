@@ -12,7 +12,7 @@ from astropy.time import Time
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, LimitError
-from .._units import J2000, SECONDS_PER_DAY
+from .._units import J2000, J2000_MJD, SECONDS_PER_DAY
 from ..frames._timescales import as_time, quiet_erfa, tdb_days
 from ..orbits._dates import parse_date
 from ._values import measure
@@ -20,7 +20,7 @@ from ._values import measure
 MAX_TIMES = 5_000_000
 
 _DAY_NUMBER = re.compile(r"(m?jd)?[ =:]*(\d{1,7}(?:\.\d*)?) ?(utc|tt|tdb)?")
-_J2000_MJD, _J2000_UNIX = 51544.5, 946728000
+_J2000_UNIX = 946728000
 _CALENDAR = (1721425.5 - J2000, 5373484.5 - J2000)  # the years 1 to 9999
 _SLACK = 1e-4 / SECONDS_PER_DAY  # more than the rounding of a typed JD
 _DAYS_IN = {
@@ -79,7 +79,7 @@ def date(text: str) -> Date:
         if not kind and number < 10_000:
             raise InputError("may be a year or an MJD: write YYYY-MM-DD, or MJD before the number")
         is_mjd = kind == "mjd" or (not kind and number < 500_000)
-        days = number - (_J2000_MJD if is_mjd else J2000)
+        days = number - (J2000_MJD if is_mjd else J2000)
         if not _CALENDAR[0] <= days < _CALENDAR[1]:
             raise InputError("is not between the years 1 and 9999")
         return Date(days, match[3] or "utc")

@@ -12,7 +12,7 @@ from astropy.time import Time
 from astropy.utils import iers
 
 from .._errors import InputError
-from .._units import J2000, SECONDS_PER_DAY, Floats, dress
+from .._units import J2000_MJD, SECONDS_PER_DAY, Floats, dress
 from ..dynamics._failures import warn_failures
 from ..dynamics._model import Model
 from ..dynamics._sampling import sample
@@ -115,8 +115,8 @@ def _angles(ours: Floats, theirs: Floats, days: Floats, kernel: KernelName) -> l
 
 def _orientation_table(days: Floats) -> iers.IERS:
     """Our UT1 and pole as a table for astropy, whose own may end early or be too old."""
-    mjd = np.unique(np.floor(days + (J2000 - erfa.DJM0))[:, None] + [-1, 0, 1, 2])
+    mjd = np.unique(np.floor(days + J2000_MJD)[:, None] + [-1, 0, 1, 2])
     ut1, xp, yp = time_orientation(Time(mjd, format="mjd", scale="utc"))
-    ut1_minus_utc = (ut1 - (mjd + (erfa.DJM0 - J2000))) * SECONDS_PER_DAY
+    ut1_minus_utc = (ut1 - (mjd - J2000_MJD)) * SECONDS_PER_DAY
     columns = [mjd * u.day, ut1_minus_utc * u.s, dress(xp, u.arcsec), dress(yp, u.arcsec)]
     return iers.IERS(columns, names=("MJD", "UT1_UTC", "PM_x", "PM_y"))

@@ -12,7 +12,7 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._units import KM_PER_AU, Floats, dress, strip
+from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
 from ..frames._chain import to_crust
 from ..frames._timescales import as_time, tdb_days, time_from_days
 from ..frames._turns import matrix
@@ -27,8 +27,6 @@ from ._partials import sample_with_partials
 from ._sampling import find_events, sample
 from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
 from ._tasks import Run
-
-_KM_PER_S = u.km / u.s
 
 # Fractions of an encounter's time scale, distance over speed:
 _IMPACT_LEAD = 0.1  # how long before an impact its covariance is taken, so that every clone lives
@@ -110,8 +108,8 @@ def close_approaches(
             events["day"], start.scale if start.scale in ("utc", "tt") else "tdb"
         ),
         "distance": dress(np.linalg.norm(state[:, :3], axis=1), u.au),
-        "v_rel": dress(np.linalg.norm(state[:, 3:], axis=1), _KM_PER_S),
-        "v_inf": dress(speed_at_infinity(state, gm), _KM_PER_S),
+        "v_rel": dress(np.linalg.norm(state[:, 3:], axis=1), KM_PER_S),
+        "v_inf": dress(speed_at_infinity(state, gm), KM_PER_S),
         "impact": events["impact"],
         "xi": dress(xi, u.km),
         "zeta": dress(zeta, u.km),

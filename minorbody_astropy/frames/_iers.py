@@ -12,7 +12,7 @@ import astropy_iers_data
 import erfa
 import numpy as np
 
-from .._units import J2000, SECONDS_PER_DAY, Floats
+from .._units import J2000_MJD, SECONDS_PER_DAY, Floats
 
 # Where the MJD, UT1 − UTC and the pole's x and y stand in a line of each file.
 _C04_COLUMNS = ((16, 26), (50, 62), (26, 38), (38, 50))
@@ -36,7 +36,7 @@ def installed_table() -> Table:
     mjd, ut1_minus_utc, xp, yp = np.hstack([final, rapid[:, rapid[0] > final[0, -1]]])
     tai_minus_utc, _ = erfa.ufunc.dat(*erfa.jd2cal(erfa.DJM0, mjd))
     tt_minus_utc = erfa.TTMTAI + tai_minus_utc
-    days = mjd + (erfa.DJM0 - J2000) + tt_minus_utc / SECONDS_PER_DAY
+    days = mjd - J2000_MJD + tt_minus_utc / SECONDS_PER_DAY
     return Table(days, tt_minus_utc - ut1_minus_utc, xp * erfa.DAS2R, yp * erfa.DAS2R)
 
 

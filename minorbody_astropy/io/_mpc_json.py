@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import FormatError
-from .._units import J2000, Floats
+from .._units import J2000, J2000_MJD, Floats
 from ..orbits._covariance import transform_covariance
 from ..orbits._elements import ECLIPTIC_TO_ICRF, rotate
 from ..orbits._fields import Fields
@@ -29,7 +29,7 @@ _COMET = {
 
 _VECTORS = ["x", "y", "z", "vx", "vy", "vz"]
 _YARKOVSKY_UNIT = 1e-10  # au/day²
-_J2000_IN = {"MJD": J2000 - 2400000.5, "JD": J2000}
+_J2000_IN = {"MJD": J2000_MJD, "JD": J2000}
 
 
 class Entry(NamedTuple):

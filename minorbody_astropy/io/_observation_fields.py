@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from .._errors import FormatError, InputError
-from .._units import J2000
+from .._units import J2000, J2000_MJD
 from ..orbits._dates import parse_date
 from ..orbits._designations import pack, unpack
 from ._observation_table import Clock
@@ -18,7 +18,6 @@ _SEXAGESIMAL = re.compile(r"([+-]?) *(\d\d?)[ :]+(\d\d?)(?:[ :]+(\d\d?))?(?:[.,]
 _ISO_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[Tt ](\d\d):(\d\d):(\d\d(?:\.\d*)?)[Zz]?")
 _ZONED_TIME = re.compile(r":\d\d(\.\d+)?[+-]\d\d(:?\d\d)?$")
 _DAY_NUMBER = re.compile(r"(M?JD)? *(\d{1,7})(\.\d*)?", re.IGNORECASE)
-_MJD_ZERO = 2400000.5
 
 
 def unpacked(text: str) -> str:
@@ -82,7 +81,7 @@ def _moment(text: str) -> datetime.datetime:
         modified = prefix.upper() == "MJD"
         if not modified and len(whole) != 7:
             raise InputError("is no JD: if it is an MJD, call the column mjd")
-        days = int(whole) + (_MJD_ZERO if modified else 0) - J2000 + float(f"0{fraction}")
+        days = int(whole) - (J2000_MJD if modified else J2000) + float(f"0{fraction}")
     else:
         days, scale = parse_date(text)
         if scale not in (None, "utc"):

@@ -10,7 +10,7 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from .._errors import FormatError, InputError, UnitError
-from .._units import J2000, Floats
+from .._units import J2000, J2000_MJD, Floats
 from ..frames._timescales import quiet_erfa, tdb_days
 from ._column_names import Heading
 from ._dates import parse_date
@@ -20,7 +20,6 @@ BLANKS = ("", "-", "--", "n.a.", "n/a", "na", "<na>", "nan", "nat", "none", "nul
 UNIT_SPELLINGS = {
     "kms": "km/s", "aud": "au/d", "°": "deg", "degrees": "deg", "radians": "rad", "days": "d",
 }  # fmt: skip
-_J2000_MJD = 51544.5
 _LARGEST_MJD, _LARGEST_JD = 5e5, 1e7  # a larger number is a date written as 20250403.5
 
 
@@ -101,7 +100,7 @@ class Cells:
         if not {"mjd", "jd", "jdtdb"} & set(words):
             years = np.flatnonzero((numbers > 1000) & (numbers < 3000))
             self.reject(field, years, "may be a year or an MJD: write a date, or name the MJD")
-            days = numbers - np.where(is_mjd, _J2000_MJD, J2000)
+            days = numbers - np.where(is_mjd, J2000_MJD, J2000)
             return np.where(numbers > _LARGEST_JD, np.nan, days)
         # Only the epoch is checked: a perihelion may be thousands of years away.
         if field == "epoch" and "mjd" in words:
@@ -109,7 +108,7 @@ class Cells:
             self.reject(field, np.flatnonzero(like_jd), "is too large for an MJD")
         elif field == "epoch":
             self.reject(field, np.flatnonzero(is_mjd), "is too small for a JD")
-        return numbers - (_J2000_MJD if "mjd" in words else J2000)
+        return numbers - (J2000_MJD if "mjd" in words else J2000)
 
     def _values(self, field: str) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         column = self._columns[field]

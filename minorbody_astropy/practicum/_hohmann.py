@@ -9,13 +9,11 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import InputError
-from .._units import SECONDS_PER_DAY, Floats
+from .._units import KM_PER_S, SECONDS_PER_DAY, Floats
 from ..frames._timescales import time_from_days
 from ..integrators import everhart
 from ._arguments import instant, positive
 from ._mean_orbits import SUN_GM, Planet, planet, tangent_state
-
-_KM_PER_S = u.km / u.s
 
 
 @dataclass(frozen=True)
@@ -82,7 +80,7 @@ class HohmannTransfer:
         """
         home, away = planet(self.origin), planet(self.target)
         launch = instant(self.launch_date, "launch_date") * SECONDS_PER_DAY
-        dv = positive(self.dv_depart if dv_depart is None else dv_depart, _KM_PER_S, "dv_depart")
+        dv = positive(self.dv_depart if dv_depart is None else dv_depart, KM_PER_S, "dv_depart")
         start = _departure(home, away, self.altitude.to_value(u.km), launch, dv)
 
         def gravity(t: float, r: Floats) -> Floats:
@@ -99,7 +97,7 @@ class HohmannTransfer:
             {
                 "time": _date(launch + t),
                 "position": flight(t) * u.km,
-                "velocity": flight.derivative(t) * _KM_PER_S,
+                "velocity": flight.derivative(t) * KM_PER_S,
                 "target_position": target * u.km,
                 "target_distance": np.linalg.norm(flight(t) - target, axis=1) * u.km,
             }
@@ -151,8 +149,8 @@ def hohmann(
         altitude=height * u.km,
         origin_sphere=home.sphere_of_influence * u.km,
         target_sphere=away.sphere_of_influence * u.km,
-        dv_depart=_impulse(home, away, height) * _KM_PER_S,
-        dv_arrive=_impulse(away, home, height) * _KM_PER_S,
+        dv_depart=_impulse(home, away, height) * KM_PER_S,
+        dv_arrive=_impulse(away, home, height) * KM_PER_S,
         flight_time=_in_days(flight),
         phase_angle=math.degrees(_phase_angle(home, away)) * u.deg,
         synodic_period=_in_days(_synodic_period(home, away)),
