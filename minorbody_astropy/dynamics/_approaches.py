@@ -17,6 +17,7 @@ from ..frames._chain import to_crust
 from ..frames._timescales import as_time, tdb_days, time_from_days
 from ..frames._turns import matrix
 from ..orbits._covariance import transform_covariance
+from ..orbits._fields import fixed_width
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import Kernel, open_kernel
@@ -102,7 +103,7 @@ def close_approaches(
     planet_velocity = _heliocentric(kernel, events["body"], events["day"])[:, 3:]
     xi, zeta = b_plane(state, gm, planet_velocity).T
     columns = {
-        "name": orbit._fields.name[events["orbit"]].astype(object).astype(str),
+        "name": fixed_width(orbit._fields.name[events["orbit"]]),
         "body": np.array(LINKS)[events["body"]].astype("U7"),
         "time": time_from_days(
             events["day"], start.scale if start.scale in ("utc", "tt") else "tdb"

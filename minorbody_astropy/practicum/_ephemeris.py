@@ -7,14 +7,14 @@ import erfa
 import numpy as np
 from astropy.time import Time
 
-from .._errors import InputError, InputTypeError
+from .._errors import InputError
 from .._units import LIGHT_SPEED, Floats
 from ..frames._rotations import rotation_x, rotation_z
 from ..frames._timescales import as_time, tdb_days
 from ..integrators._problem import finite
 from ..orbits._elements import ECLIPTIC_TO_ICRF, since_perihelion, to_state
 from ..orbits._kepler import kepler
-from ..orbits._orbit import Orbit
+from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import Status
 from ._arguments import angles, broadcast
 from ._mean_orbits import MEAN_LONGITUDE
@@ -116,9 +116,7 @@ def keplerian_place(
     Place
         In ICRF axes, with the shape of `time`.
     """
-    if not isinstance(orbit, Orbit):
-        raise InputTypeError(f"orbit must be an Orbit, not {type(orbit).__name__}")
-    states = orbit._states()
+    states = as_orbit(orbit)._states()
     if len(states.epoch) != 1 or states.status[0] != Status.OK:
         raise InputError('orbit must be a single orbit whose status is "ok": select one')
     elapsed = tdb_days(as_time(time)) - states.epoch[0]
