@@ -13,38 +13,64 @@ import minorbody_astropy as mb
 
 PACKAGE = Path(mb.__file__).parent
 LAYERS = (
-    *("integrators", "frames", "planets", "orbits", "dynamics", "sky", "io", "fitting"),
-    *("compare practicum", "plot", "cli"),
+    *("_time", "_tables", "integrators", "frames", "planets", "orbits", "dynamics", "sky", "io"),
+    *("fitting", "risk", "compare practicum", "plot", "cli"),
 )
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer.split()}
 PUBLIC = ("", ".planets", ".frames", ".plot", ".compare", ".integrators", ".practicum")
 
 
-def imported_packages(path):
-    """The subpackages that a module imports, wherever in it the import stands."""
-    package = path.relative_to(PACKAGE.parent).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imports(folder, source):
+    """What a module in `folder` imports of the package, wherever in it the import stands."""
+    package = (PACKAGE.name, *folder)
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import | ast.ImportFrom):
             level, module = getattr(node, "level", 0), getattr(node, "module", None)
             base = [*package[: len(package) + 1 - level]] if level else []
             for alias in node.names:
-                parts = ".".join(filter(None, [*base, module, alias.name])).split(".")
-                if parts[0] == PACKAGE.name and len(parts) > 1 and parts[1] in RANK:
-                    yield parts[1]
+                root, *parts = ".".join(filter(None, [*base, module, alias.name])).split(".")
+                if root == PACKAGE.name and parts and parts[0] in RANK:
+                    yield parts
 
 
-def test_imports_flow_one_way():
-    assert {folder.parent.name for folder in PACKAGE.glob("*/__init__.py")} == set(RANK)
-    modules = [*PACKAGE.glob("*/*.py"), *PACKAGE.glob("_[a-z]*.py")]
-    links = {
-        (path.parent.name, other, path.name)
-        for path in modules
-        for other in imported_packages(path)
-    }
-    assert ("sky", "dynamics", "_ephemeris.py") in links
-    assert not [
-        link for link in links if link[0] != link[1] and RANK[link[1]] >= RANK.get(link[0], -1)
+def trespasses(folder, source):
+    """The imports that reach a lower row, or enter the private folder of another package."""
+    home = folder[0] if folder else None
+    return [
+        ".".join(parts)
+        for parts in imports(folder, source)
+        if parts[0] != home
+        and (
+            RANK[parts[0]] >= RANK.get(home, -1)
+            or (len(parts) > 1 and PACKAGE.joinpath(*parts[:2], "__init__.py").exists())
+        )
     ]
+
+
+def test_imports_flow_one_way_and_stay_out_of_private_folders():
+    assert {folder.parent.name for folder in PACKAGE.glob("*/__init__.py")} <= set(RANK)
+    found = {
+        str(path): trespasses(path.relative_to(PACKAGE).parts[:-1], path.read_text("utf-8"))
+        for path in [*PACKAGE.glob("*/**/*.py"), *PACKAGE.glob("_[a-z]*.py")]
+    }
+    assert not {path: imported for path, imported in found.items() if imported}
+
+
+@pytest.mark.parametrize(
+    ("folder", "source", "allowed"),
+    [
+        (("sky", "_field"), "from ...dynamics._model import Model", True),
+        (("sky",), "from ._field._search import search", True),
+        (("sky", "_field"), "from ...io import read_orbits", False),
+        (("sky", "_field"), "from ...dynamics._engine._block import Block", False),
+        (("fitting",), "def f():\n    from ..sky import _field", False),
+        (("plot",), "import minorbody_astropy.dynamics._engine", False),
+        (("compare",), "from ..practicum import hohmann", False),
+        ((), "from ._time._scales import as_time", False),
+    ],
+)
+def test_a_trespass_is_seen(folder, source, allowed):
+    assert bool(trespasses(folder, source)) != allowed
 
 
 def test_every_module_is_private():

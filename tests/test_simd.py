@@ -49,8 +49,8 @@ def test_fast_roots_have_double_precision():
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 def test_the_sweeps_use_the_full_width_of_the_processor():
-    from minorbody_astropy.dynamics._everhart import TILE, take_step
-    from minorbody_astropy.dynamics._system import SYSTEM
+    from minorbody_astropy.dynamics._engine._everhart import TILE, take_step
+    from minorbody_astropy.dynamics._engine._system import SYSTEM
 
     signature = numba.from_dtype(SYSTEM), numba.from_dtype(TILE)[::1], numba.float64
     take_step.compile(signature)

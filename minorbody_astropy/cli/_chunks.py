@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Generator, Sequence
 from typing import TypeVar
 
-from ..dynamics._tasks import ProgressBar
+from .._tasks import ProgressBar
 
 _Piece = TypeVar("_Piece")
 

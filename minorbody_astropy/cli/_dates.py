@@ -12,9 +12,9 @@ from astropy.time import Time
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, LimitError
+from .._time._dates import parse_date
+from .._time._scales import as_time, quiet_erfa, tdb_days
 from .._units import J2000, J2000_MJD, SECONDS_PER_DAY
-from ..frames._timescales import as_time, quiet_erfa, tdb_days
-from ..orbits._dates import parse_date
 from ._values import measure
 
 MAX_TIMES = 5_000_000

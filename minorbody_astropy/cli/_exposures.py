@@ -10,12 +10,12 @@ from astropy.table import Table
 from astropy.time import Time
 
 from .._errors import FormatError
-from ..frames._timescales import quiet_erfa, utc_jd
-from ..io._delimited import find_header, read_rows
-from ..io._ecsv import is_ecsv
-from ..io._problems import Problems
-from ..io._tables import parse_table
-from ..io._text import Source, load
+from .._tables._astropy import parse_table
+from .._tables._delimited import find_header, read_rows
+from .._tables._ecsv import is_ecsv
+from .._tables._problems import Problems
+from .._tables._source import Source, load
+from .._time._scales import quiet_erfa, utc_jd
 from . import _dates, _values
 
 _SPELLINGS = {

@@ -9,7 +9,7 @@ from typing import Any
 from astropy.table import QTable, vstack
 
 from .._errors import LimitError, import_extra, unknown_name, warn
-from ..io._output import TABLE_SUFFIXES, atomic_write, check_target, format_of, write_table
+from .._tables._output import TABLE_SUFFIXES, atomic_write, check_target, format_of, write_table
 from ..orbits._display import printable
 from . import _values
 from ._terminal import Printer

@@ -2,13 +2,15 @@
 
 import argparse
 import difflib
+import pkgutil
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
-from . import _approaches, _compare, _ephemeris, _field, _fit, _propagate
+from . import _commands
 from ._terminal import report
 
 _NEGATIVE = re.compile(r"-\.?\d")
@@ -54,8 +56,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"minorbody {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (_ephemeris, _approaches, _propagate, _field, _fit, _compare):
-        module.register(commands)
+    for module in pkgutil.iter_modules(_commands.__path__):
+        import_module(f".{module.name}", _commands.__name__).register(commands)
     return parser
 
 

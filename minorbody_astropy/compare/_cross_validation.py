@@ -12,14 +12,14 @@ from astropy.time import Time
 from astropy.utils import iers
 
 from .._errors import InputError
+from .._tasks import Run
+from .._time._scales import as_time, quiet_erfa, tdb_days, time_from_days
 from .._units import J2000_MJD, SECONDS_PER_DAY, Floats, dress
 from ..dynamics._failures import warn_failures
 from ..dynamics._model import Model
 from ..dynamics._sampling import sample
-from ..dynamics._tasks import Run
 from ..frames import EarthFixed, TrueOfDate
 from ..frames._orientation import time_orientation
-from ..frames._timescales import as_time, quiet_erfa, tdb_days, time_from_days
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import Status
 from ..planets._kernel import KernelName, open_kernel

@@ -10,8 +10,8 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import InputError
+from .._time._scales import as_time, tdb_days, time_from_days
 from .._units import KM_PER_AU, LIGHT_SPEED, Floats
-from ..frames._timescales import as_time, tdb_days, time_from_days
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import KernelName, open_kernel
 from ._tables import distance, sky_differences, study_table

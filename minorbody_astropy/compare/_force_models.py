@@ -7,16 +7,16 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
+from .._limits import check_rows
+from .._tasks import Run
+from .._time._scales import as_time
 from .._units import Floats, Integers
 from ..dynamics._failures import warn_failures
-from ..dynamics._limits import check_rows
 from ..dynamics._model import Model, resolve_model
 from ..dynamics._sampling import sample
-from ..dynamics._tasks import Run
-from ..frames._timescales import as_time
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel
-from ..sky._observers import locate
+from ..sky._observer import locate
 from ._tables import distance, sky_differences, study_table
 
 

@@ -10,6 +10,7 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import unknown_name
+from .._time._scales import as_time, tt_jd
 from .._units import J2000, Floats, dress
 from ..frames import (
     celestial_to_terrestrial_matrix,
@@ -20,7 +21,6 @@ from ..frames import (
 )
 from ..frames._orientation import time_orientation
 from ..frames._rotations import rotate
-from ..frames._timescales import as_time, tt_jd
 from ..orbits._elements import ECLIPTIC_TO_ICRF
 from ._tables import study_table
 

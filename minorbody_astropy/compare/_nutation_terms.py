@@ -8,10 +8,10 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import InputError
+from .._time._scales import as_time, tdb_days
 from .._units import dress
 from ..frames._nutation import TERMS, nutation_angles
 from ..frames._precession import obliquity
-from ..frames._timescales import as_time, tdb_days
 from ._tables import study_table
 
 

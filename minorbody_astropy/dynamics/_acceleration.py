@@ -9,14 +9,14 @@ from astropy.time import Time
 from .._compiled import compiled
 from .._errors import InputError
 from .._simd import aligned_records, extract, splat, splat_vector, spread, store
+from .._time._scales import as_time, tdb_days
 from .._units import AU_PER_DAY, AU_PER_DAY2, GAUSS_GM, Floats, strip
-from ..frames._timescales import as_time, tdb_days
 from ..planets._kernel import open_kernel
 from ..planets._table import SUN, Table, pack
-from ._forces import TRAITS, perturbation, solar_attraction, solar_recoil
+from ._engine._forces import TRAITS, perturbation, solar_attraction, solar_recoil
+from ._engine._system import locate, new_system
+from ._engine._track import which_perturber
 from ._model import Model, resolve_model
-from ._system import locate, new_system
-from ._track import which_perturber
 
 
 def acceleration(

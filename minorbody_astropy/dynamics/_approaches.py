@@ -12,12 +12,13 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._tables._strings import fixed_width
+from .._tasks import Run
+from .._time._scales import as_time, tdb_days, time_from_days
 from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
 from ..frames._chain import to_crust
-from ..frames._timescales import as_time, tdb_days, time_from_days
 from ..frames._turns import matrix
 from ..orbits._covariance import transform_covariance
-from ..orbits._fields import fixed_width
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import Kernel, open_kernel
@@ -27,7 +28,6 @@ from ._model import Model, resolve_model
 from ._partials import sample_with_partials
 from ._sampling import find_events, sample
 from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
-from ._tasks import Run
 
 # Fractions of an encounter's time scale, distance over speed:
 _IMPACT_LEAD = 0.1  # how long before an impact its covariance is taken, so that every clone lives

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from .._limits import check_rows
+from .._tasks import Run
 from .._units import GAUSS_GM, Floats, Integers
 from ..orbits._nongrav import NO_TERMS
 from ..orbits._states import NONGRAV_COLUMNS, States
-from ._limits import check_rows
 from ._model import Model
 from ._sampling import Samples, sample
-from ._tasks import Run
 
 # A displacement, relative to the distance from the Sun, must stand clear of rounding at the start
 # and still be small after shear has stretched it.

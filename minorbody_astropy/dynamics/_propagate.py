@@ -5,17 +5,17 @@ from concurrent.futures import Executor
 import numpy as np
 from astropy.time import Time
 
+from .._limits import check_rows
+from .._tasks import Run
+from .._time._scales import as_time, tdb_days
 from .._units import Floats
-from ..frames._timescales import as_time, tdb_days
 from ..orbits._covariance import Covariance, transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import States
 from ._failures import warn_failures
-from ._limits import check_rows
 from ._model import Model, resolve_model
 from ._partials import sample_with_partials
 from ._sampling import sample
-from ._tasks import Run
 
 
 def propagate(

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._tasks import ProgressBar, Run, completed
 from .._units import Floats, Integers
 from ..orbits._states import States, Status
 from ..planets._kernel import open_kernel
-from ._block import Block, Outcome, integrate
-from ._encounters import EVENT
+from ._engine._block import Block, Outcome, integrate
+from ._engine._encounters import EVENT
+from ._engine._outputs import BARYCENTRIC, COLUMNS
 from ._model import Model, portable
-from ._outputs import BARYCENTRIC, COLUMNS
-from ._tasks import ProgressBar, Run, completed
 from ._twobody import solve_twobody
 
 #: For the members of a block: their requests in order of time, each member's slice of those, and

@@ -2,7 +2,7 @@
 
 from ._clones import sample_orbits
 from ._fit import fit_orbit
-from ._initial import initial_orbit
+from ._initial_orbit import initial_orbit
 from ._result import OrbitFit
 
 __all__ = ["OrbitFit", "fit_orbit", "initial_orbit", "sample_orbits"]

@@ -8,11 +8,11 @@ from astropy.table import QTable, Table
 from astropy.time import Time
 
 from .._errors import InputError, InputTypeError, first_few
+from .._time._scales import as_time, tdb_days
 from .._units import Booleans, Floats, Integers, strip
-from ..frames._timescales import as_time, tdb_days
 from ..planets._kernel import Kernel
-from ..sky._observers import site_geocentric, terrestrial_to_geocentric
-from ._weights import (
+from ..sky._observer import site_geocentric, terrestrial_to_geocentric
+from ._measurements._weights import (
     crowding_weight,
     nights,
     optional,

@@ -5,8 +5,8 @@ from numbers import Integral
 import numpy as np
 
 from .._errors import InputError, first_few
+from .._limits import check_rows
 from .._units import Floats
-from ..dynamics._limits import check_rows
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import NONGRAV_COLUMNS
 

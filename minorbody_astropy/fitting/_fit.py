@@ -9,12 +9,12 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import ConvergenceError, InputError, unknown_name, warn
+from .._tasks import Run
+from .._time._scales import as_time, iso_date, tdb_days
 from .._units import Floats
 from ..dynamics._model import Model, resolve_model
 from ..dynamics._partials import sample_with_partials
 from ..dynamics._sampling import sample
-from ..dynamics._tasks import Run
-from ..frames._timescales import as_time, iso_date, tdb_days
 from ..orbits._covariance import Covariance
 from ..orbits._fields import Fields
 from ..orbits._lookup import is_comet
@@ -25,10 +25,10 @@ from ..planets._kernel import open_kernel
 from . import _verdict
 from ._arc import Arc, as_table, make_arc, several_objects
 from ._growth import NO_ORBIT, first_guesses, grow, score
+from ._initial._starts import middle, windows
 from ._least_squares import Solution, correct_and_reject
 from ._residuals import Motion
 from ._result import OrbitFit, report
-from ._starts import middle, windows
 
 _TERMS = NONGRAV_COLUMNS[:4]
 

@@ -7,11 +7,11 @@ import numpy as np
 from .._units import Floats
 from ..dynamics._sampling import sample
 from ._arc import Arc
+from ._initial._ranging import deepest_minima, ranging
+from ._initial._starts import admissible, best_triplet
 from ._least_squares import REJECT, Solution, correct
 from ._prior import oddity
-from ._ranging import deepest_minima, ranging
 from ._residuals import Motion, project
-from ._starts import admissible, best_triplet
 
 NO_ORBIT = (
     "no orbit was found through these places: check their times, units and observers. If no three "

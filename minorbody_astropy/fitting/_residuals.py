@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._tasks import Run
 from .._units import Booleans, Floats
 from ..dynamics._model import Model
 from ..dynamics._partials import sample_with_partials
-from ..dynamics._tasks import Run
 from ..orbits._states import NONGRAV_COLUMNS, States
 from ..sky._deflection import deflect
 from ._arc import Arc

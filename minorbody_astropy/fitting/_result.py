@@ -8,12 +8,12 @@ import numpy as np
 from astropy.table import QTable
 from astropy.utils.masked import Masked
 
+from .._time._scales import iso_date, tdb_days
 from .._units import Floats, strip
-from ..frames._timescales import iso_date, tdb_days
 from ..orbits._orbit import Orbit
 from ._arc import Arc, stations, times
 from ._least_squares import Solution
-from ._weights import ARCSEC
+from ._measurements._weights import ARCSEC
 
 _STATIONS_SHOWN = 20
 

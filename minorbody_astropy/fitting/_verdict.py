@@ -4,8 +4,8 @@ import erfa
 import numpy as np
 
 from .._errors import first_few
+from .._time._scales import iso_date
 from .._units import GAUSS_GM
-from ..frames._timescales import iso_date
 from ._arc import Arc
 from ._growth import AS_GOOD, implausibility
 from ._least_squares import Solution

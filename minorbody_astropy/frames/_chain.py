@@ -5,12 +5,12 @@ from typing import Any
 import astropy.units as u
 from astropy.time import Time
 
+from .._time._scales import tdb_days
 from .._units import strip
 from ._nutation import nutation_angles, nutation_turns
 from ._orientation import pole, ut1_days
 from ._precession import obliquity, precession_turns
 from ._sidereal import apparent_sidereal_angle
-from ._timescales import tdb_days
 from ._turns import Turn, X, Y, Z, moving
 
 

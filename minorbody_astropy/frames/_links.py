@@ -5,13 +5,13 @@ import numpy as np
 from astropy.coordinates import Angle, Longitude
 from astropy.time import Time
 
+from .._time._scales import as_time, tdb_days
 from .._units import Floats
 from ._chain import to_crust
 from ._nutation import delaunay_arguments, nutation_angles, nutation_turns
 from ._orientation import ut1_days
 from ._precession import equatorial_angles, obliquity, precession_turns
 from ._sidereal import apparent_sidereal_angle, mean_sidereal_angle
-from ._timescales import as_time, tdb_days
 from ._turns import matrix
 
 

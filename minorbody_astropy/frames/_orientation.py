@@ -8,10 +8,10 @@ import erfa
 import numpy as np
 from astropy.time import Time
 
+from .._time._delta_t import delta_t
+from .._time._iers import installed_table
+from .._time._scales import given_ut1_minus_utc, to_days, tt_jd, utc_jd
 from .._units import SECONDS_PER_DAY, Floats
-from ._delta_t import delta_t
-from ._iers import installed_table
-from ._timescales import given_ut1_minus_utc, to_days, tt_jd, utc_jd
 
 
 def time_orientation(time: Time) -> tuple[Floats, Floats, Floats]:

@@ -24,10 +24,10 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from .._errors import InputError
+from .._time._scales import as_time, quiet_erfa, tdb_days
 from . import _chain
 from ._frames import EarthFixed, EclipticOfDate, MeanOfDate, PseudoEarthFixed, TrueOfDate
 from ._rotations import rotate
-from ._timescales import as_time, quiet_erfa, tdb_days
 from ._turns import Turn, inverse, matrix, state_matrix
 
 _CHAINS = {

@@ -3,19 +3,19 @@
 from astropy.table import QTable
 
 from .._errors import FormatError, unknown_name
-from . import _ades_psv, _ades_xml, _obs80, _observation_csv
-from ._ecsv import is_ecsv
-from ._observation_table import observation_table
-from ._problems import Problems
-from ._text import Readable, Source, load
+from .._tables._ecsv import is_ecsv
+from .._tables._problems import Problems
+from .._tables._source import Readable, Source, load
+from ._observations import _ades_psv, _ades_xml, _csv, _obs80
+from ._observations._table import observation_table
 
 # How to recognise and how to read each format, in the order of trial.
 _FORMATS = {
-    "ecsv": (is_ecsv, _observation_csv.read_ecsv),
+    "ecsv": (is_ecsv, _csv.read_ecsv),
     "xml": (_ades_xml.recognises, _ades_xml.read),
     "psv": (_ades_psv.recognises, _ades_psv.read),
     "obs80": (_obs80.recognises, _obs80.read),
-    "csv": (_observation_csv.recognises, _observation_csv.read),
+    "csv": (_csv.recognises, _csv.read),
 }
 
 

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import FormatError, unknown_name
+from .._tables._ecsv import is_ecsv
+from .._tables._json import is_json
+from .._tables._problems import Problems
+from .._tables._source import Readable, Source, load
+from .._tables._xml import is_xml
 from ..orbits._fields import Fields
+from ..orbits._joining import concatenate
 from ..orbits._orbit import Orbit
-from . import _ecsv, _horizons, _mpc_text, _tables
-from ._batches import concatenate
-from ._json import is_json
-from ._orbit_json import read_json
-from ._problems import Problems
-from ._text import Readable, Source, load
-from ._xml import is_xml
+from ._orbits import _ecsv, _horizons, _mpc_text, _tables
+from ._orbits._json import read_json
 
 _Reader = Callable[[Source, Problems], Iterator[Fields]]
 
@@ -29,7 +30,7 @@ class _Format(NamedTuple):
 _FORMATS = {
     "fits": _Format(lambda source: source.is_fits, _tables.read_fits),
     "json": _Format(is_json, read_json),
-    "ecsv": _Format(_ecsv.is_ecsv, _ecsv.read_ecsv),
+    "ecsv": _Format(is_ecsv, _ecsv.read_ecsv),
     "horizons": _Format(_horizons.is_horizons, _horizons.read_horizons),
     "votable": _Format(is_xml, _tables.read_votable),
     "mpcorb": _Format(_mpc_text.is_mpcorb, _mpc_text.read_mpcorb),

@@ -7,13 +7,13 @@ import numpy as np
 from astropy.table import MaskedColumn, QTable
 
 from .._errors import InputError, unknown_name, warn
+from .._limits import BATCH_ROWS
+from .._tables._output import TABLE_SUFFIXES, PathLike, atomic_write, format_of, write_table
 from .._units import Floats
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._to_table import PHOTOMETRY_UNITS
-from ._batches import BATCH_ROWS
-from ._ecsv import FORMAT_VERSION
-from ._mpcorb_writer import write_mpcorb
-from ._output import TABLE_SUFFIXES, PathLike, atomic_write, format_of, write_table
+from ._orbits._ecsv import FORMAT_VERSION
+from ._orbits._mpcorb_writer import write_mpcorb
 
 ORBIT_SUFFIXES = TABLE_SUFFIXES | {".dat": "mpcorb", ".txt": "mpcorb"}
 

@@ -6,12 +6,13 @@ import astropy.units as u
 import numpy as np
 
 from .._errors import InputError, InputTypeError, unknown_name
+from .._shapes import common_shape
+from .._tables._strings import TEXT
+from .._time._scales import as_time, tdb_days
 from .._units import AU_PER_DAY, Floats, strip
-from ..frames._timescales import as_time, tdb_days
 from ._elements import B1950_TO_J2000, ECLIPTIC_TO_ICRF, mean_motion, rotate
-from ._fields import TEXT, Fields
+from ._fields import Fields
 from ._nongrav import NonGrav
-from ._shapes import common_shape
 from ._states import Photometry
 from ._validation import raise_first, state_faults, state_from_elements
 

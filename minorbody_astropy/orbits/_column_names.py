@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from .._errors import FormatError
+from .._tables._headings import Heading
 from ._states import NONGRAV_COLUMNS, Photometry
 
 VECTORS = ("x", "y", "z", "vx", "vy", "vz")
@@ -50,16 +50,6 @@ _MEANINGS = {
 }
 _SUFFIX = re.compile(r"(.+?)[ _](au|km|deg|rad|kms|aud|km/s|au/d|tdb|tt|utc)", re.IGNORECASE)
 _BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
-
-
-class Heading(NamedTuple):
-    """A column's name in the table, taken apart: ``Epoch (TT)``, ``x_km``, ``incl [deg]``."""
-
-    label: str
-    stem: str
-    note: str  # a unit or a time scale
-    field: str
-    rank: int
 
 
 def identify(labels: Iterable[str]) -> dict[str, Heading]:

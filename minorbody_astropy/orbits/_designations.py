@@ -1,14 +1,13 @@
-"""The Minor Planet Center's packed designations and dates."""
+"""The Minor Planet Center's packed designations."""
 
-import datetime
 import re
 import string
 from collections.abc import Callable
 from typing import TypeAlias
 
 from .._errors import InputError
+from .._time._packed import BASE62, expand_field, from_base62, shorten_field
 
-_DIGITS = string.digits + string.ascii_uppercase + string.ascii_lowercase
 _ORDER_LETTERS = string.ascii_uppercase.replace("I", "")
 _FIRST_TILDE_NUMBER = 620_000
 _FIRST_EXTENDED_CYCLE = 620
@@ -30,25 +29,6 @@ def pack(name: str) -> str:
     return _translate(name, _PACKING, "has no packed form")
 
 
-def unpack_date(packed: str) -> float:
-    """The Julian date of a packed date, in that date's own scale: ``K161D`` is 2016-01-13."""
-    match = re.fullmatch(rf"{_YEAR}([1-9A-C])([1-9A-V])(\d*)", packed.strip(), re.ASCII)
-    try:
-        year, month, day, fraction = match.groups() if match else ()
-        date = datetime.date(_expand(year), _decode(month), _decode(day))
-    except ValueError:
-        raise InputError(f"{packed!r} is not a packed date") from None
-    return date.toordinal() + 1721424.5 + float(f"0.{fraction}")
-
-
-def pack_date(jd: float) -> str:
-    """The five-character packed form of the day in which a Julian date falls."""
-    if not 1721425.5 <= jd < 2524593.5:
-        raise InputError(f"JD {jd} has no packed form: it must lie in the years 1 to 2199")
-    date = datetime.date.fromordinal(int(jd - 1721424.5))
-    return _shorten(date.year, 3) + _DIGITS[date.month] + _DIGITS[date.day]
-
-
 def _translate(text: str, rules: _Rules, complaint: str) -> str:
     for pattern, rule in rules.items():
         if match := re.fullmatch(pattern, text.strip(), re.ASCII):
@@ -59,50 +39,36 @@ def _translate(text: str, rules: _Rules, complaint: str) -> str:
     raise InputError(f"{text!r} {complaint}")
 
 
-def _decode(digits: str) -> int:
-    return sum(_DIGITS.index(digit) * 62**k for k, digit in enumerate(reversed(digits)))
-
-
 def _encode(value: int) -> str:
     """Four digits in base 62."""
-    return _DIGITS[value // 62**3] + "".join(_DIGITS[value // 62**k % 62] for k in (2, 1, 0))
-
-
-def _expand(field: str) -> int:
-    """The value of a decimal field whose first digit is in base 62: ``A3`` is 103."""
-    return int(f"{_decode(field[0])}{field[1:]}")
-
-
-def _shorten(value: int, width: int) -> str:
-    lead, rest = divmod(value, 10 ** (width - 1))
-    return f"{_DIGITS[lead]}{rest:0{width - 1}}"
+    return BASE62[value // 62**3] + "".join(BASE62[value // 62**k % 62] for k in (2, 1, 0))
 
 
 def _pack_number(digits: str) -> str:
     beyond = int(digits) - _FIRST_TILDE_NUMBER
-    return _shorten(int(digits), 5) if beyond < 0 else "~" + _encode(beyond)
+    return shorten_field(int(digits), 5) if beyond < 0 else "~" + _encode(beyond)
 
 
 def _unpack_provisional(year: str, half_month: str, cycle: str, letter: str) -> str:
-    number = _expand(year)
+    number = expand_field(year)
     shown = f"A{number % 1000}" if 1800 <= number < 1925 else number
-    return f"{shown} {half_month}{letter}{_expand(cycle) or ''}"
+    return f"{shown} {half_month}{letter}{expand_field(cycle) or ''}"
 
 
 def _unpack_extended(year: str, half_month: str, order: str) -> str:
-    cycle, letter = divmod(_decode(order), 25)
+    cycle, letter = divmod(from_base62(order), 25)
     cycle += _FIRST_EXTENDED_CYCLE
-    return f"{2000 + _decode(year)} {half_month}{_ORDER_LETTERS[letter]}{cycle}"
+    return f"{2000 + from_base62(year)} {half_month}{_ORDER_LETTERS[letter]}{cycle}"
 
 
 def _pack_provisional(year: str, half_month: str, letter: str, count: str) -> str:
     number, cycle = int(year.replace("A", "1")), int(count or 0)
     if cycle < _FIRST_EXTENDED_CYCLE:
-        return _shorten(number, 3) + half_month + _shorten(cycle, 2) + letter
+        return shorten_field(number, 3) + half_month + shorten_field(cycle, 2) + letter
     if not 2010 <= number <= 2035:
         raise InputError("the extended form covers 2010 to 2035")
     order = 25 * (cycle - _FIRST_EXTENDED_CYCLE) + _ORDER_LETTERS.index(letter)
-    return f"_{_DIGITS[number - 2000]}{half_month}{_encode(order)}"
+    return f"_{BASE62[number - 2000]}{half_month}{_encode(order)}"
 
 
 def _fragment(letters: str) -> str:
@@ -110,19 +76,19 @@ def _fragment(letters: str) -> str:
 
 
 _UNPACKING: _Rules = {
-    rf"(?!00000)({_B62}\d{{4}})": lambda number: str(_expand(number)),
-    rf"~({_B62}{{4}})": lambda number: str(_FIRST_TILDE_NUMBER + _decode(number)),
+    rf"(?!00000)({_B62}\d{{4}})": lambda number: str(expand_field(number)),
+    rf"~({_B62}{{4}})": lambda number: str(_FIRST_TILDE_NUMBER + from_base62(number)),
     _YEAR + _HALF + _COUNT + _ORDER: _unpack_provisional,
     rf"_([A-Z]){_HALF}({_B62}{{4}})": _unpack_extended,
     r"(PL|T[123])S(\d{4})": lambda survey, number: f"{number} {survey[0]}-{survey[1]}",
     r"(\d{4})([PDI]) *([a-z]{0,2})": lambda n, kind, part: f"{int(n)}{kind}{_fragment(part)}",
     _YEAR + _HALF + _COUNT + "([0a-z])": lambda year, half_month, order, part: (
-        f"{_expand(year)} {half_month}{_expand(order)}{_fragment(part)}"
+        f"{expand_field(year)} {half_month}{expand_field(order)}{_fragment(part)}"
     ),
     _TYPE + r"(\S{7})": lambda kind, rest: f"{kind}/{unpack(rest)}",
     r"([JSUN])(\d{3})S": lambda planet, number: f"{_PLANETS[planet]} {int(number)}",
     rf"S{_YEAR}([JSUN]){_COUNT}0": lambda year, planet, order: (
-        f"S/{_expand(year)} {planet} {_expand(order)}"
+        f"S/{expand_field(year)} {planet} {expand_field(order)}"
     ),
     # Twelve columns that hold both a number and a provisional designation: the number is the name.
     r"(\S{5})\S{7}": unpack,
@@ -136,11 +102,11 @@ _PACKING: _Rules = {
         f"{int(n):04}{kind}{part.lower():>7}".rstrip()
     ),
     rf"(1?\d{{1,3}}|2[01]\d\d) {_HALF}([1-9]\d{{0,2}})(?:-([A-Z]))?": lambda year, half, n, part: (
-        _shorten(int(year), 3) + half + _shorten(int(n), 2) + (part.lower() or "0")
+        shorten_field(int(year), 3) + half + shorten_field(int(n), 2) + (part.lower() or "0")
     ),
     _TYPE + r"/(\w+ \S+)": lambda kind, rest: kind + pack(rest),
     r"(Jupiter|Saturn|Uranus|Neptune) (\d{1,3})": lambda planet, n: f"{planet[0]}{int(n):03}S",
     r"S/(\d{4}) ([JSUN]) (\d{1,3})": lambda year, planet, order: (
-        f"S{_shorten(int(year), 3)}{planet}{_shorten(int(order), 2)}0"
+        f"S{shorten_field(int(year), 3)}{planet}{shorten_field(int(order), 2)}0"
     ),
 }

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._time._scales import time_from_days
 from .._units import J2000, KM_PER_AU, Floats
-from ..frames._timescales import time_from_days
 from ._covariance import element_sigmas
 from ._nongrav import NONGRAV_UNITS
 from ._states import NONGRAV_COLUMNS

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._shapes import compact
+from .._tables._strings import as_text
 from .._units import Floats
 from ._covariance import Covariance
-from ._shapes import compact
 from ._states import Photometry
-
-TEXT = np.dtypes.StringDType()
 
 
 class Fields(NamedTuple):
@@ -70,18 +69,6 @@ class Fields(NamedTuple):
             return function(array, tail)
 
         return self.map(apply).broadcast(shape)
-
-
-def as_text(names: Any) -> NDArray[Any]:
-    """Names as an array of variable-width strings, not copied if they are that already."""
-    if isinstance(names, np.ndarray) and names.dtype.kind == "T":
-        return names
-    return np.asarray(names).astype(TEXT)
-
-
-def fixed_width(names: NDArray[Any]) -> NDArray[np.str_]:
-    """Names as ordinary numpy strings, which every table format can hold."""
-    return names.astype(f"U{np.strings.str_len(names).max(initial=1)}")
 
 
 def _tail(array: Any, extra: int) -> tuple[int, ...]:

@@ -9,8 +9,8 @@ from astropy.table import MaskedColumn, Row, Table
 from astropy.time import Time
 
 from .._errors import FormatError, InputTypeError, warn
+from .._time._scales import as_time
 from .._units import GAUSS_GM
-from ..frames._timescales import as_time
 from ._elements import JPL_GM
 from ._states import NONGRAV_COLUMNS, Photometry
 

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FormatError, first_few
+from .._tables._cells import Cells
+from .._tables._headings import Heading
 from .._units import AU_PER_DAY, Floats
 from ._arguments import ELEMENT_UNITS, to_icrf
-from ._cells import Cells
-from ._column_names import VECTORS, Heading, identify, usual_names
+from ._column_names import VECTORS, identify, usual_names
 from ._elements import B1950_TO_J2000, rotate
 from ._fields import Fields
 from ._foreign import Source, recognise

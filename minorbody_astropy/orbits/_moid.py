@@ -4,9 +4,9 @@ import astropy.units as u
 import numpy as np
 
 from .._errors import InputError, first_few, warn
+from .._time._scales import iso_date
 from .._units import Booleans, Floats
 from ..frames._rotations import rotation_x, rotation_z
-from ..frames._timescales import iso_date
 from ..planets._bodies import body_name
 from ..planets._kernel import Kernel, KernelName, open_kernel
 from ._distance import MOST_CELLS, least_distances

@@ -8,8 +8,8 @@ import astropy.units as u
 import numpy as np
 
 from .._errors import InputError
+from .._shapes import common_shape
 from .._units import AU_PER_DAY2, Floats, strip
-from ._shapes import common_shape
 from ._states import NONGRAV_COLUMNS
 
 INVERSE_SQUARE = {"aln": 1.0, "nk": 0.0, "nm": 2.0, "nn": 5.093, "r0": 1.0}

@@ -9,15 +9,16 @@ import numpy as np
 from astropy.time import Time
 
 from .._errors import InputError, InputTypeError
+from .._shapes import compact, convert
+from .._tables._strings import fixed_width
+from .._time._scales import tdb_days, time_from_days
 from .._units import AU_PER_DAY, Floats
-from ..frames._timescales import tdb_days, time_from_days
 from . import _arguments
 from ._covariance import Covariance
 from ._elements import Elements, to_elements
-from ._fields import Fields, fixed_width
+from ._fields import Fields
 from ._lookup import NameIndex
 from ._nongrav import NonGrav
-from ._shapes import compact, convert
 from ._states import Photometry, States, Status
 
 if TYPE_CHECKING:

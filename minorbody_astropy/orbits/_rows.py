@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._tables._strings import as_text
 from .._units import GAUSS_GM, Booleans, Floats
 from ._covariance import Covariance
 from ._elements import to_elements
-from ._fields import Fields, as_text
+from ._fields import Fields
 from ._lookup import is_comet
 from ._nongrav import NO_TERMS, WATER_ICE
 from ._states import NONGRAV_COLUMNS, Photometry, Status

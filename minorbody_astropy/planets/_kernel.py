@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputTypeError, MissingFileError, OutOfRangeError, import_extra
+from .._time._scales import iso_date
 from .._units import J2000, Booleans, Floats
-from ..frames._timescales import iso_date
 from ._bodies import EARTH_MOON, NAIF_PAIR
 from ._constants import DE440, listed_constants, masses
 from ._spk import Pair, Series, SpkFile

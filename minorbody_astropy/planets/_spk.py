@@ -16,8 +16,8 @@ import numpy as np
 from jplephem.daf import DAF
 
 from .._errors import FileError, FormatError, OutOfRangeError
+from .._time._scales import iso_date
 from .._units import SECONDS_PER_DAY, Floats
-from ..frames._timescales import iso_date
 
 Pair = tuple[int, int]  # NAIF centre and target
 

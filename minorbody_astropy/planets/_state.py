@@ -3,8 +3,8 @@
 import astropy.units as u
 from astropy.time import Time
 
+from .._time._scales import as_time, tdb_days
 from .._units import AU_PER_DAY, KM_PER_AU
-from ..frames._timescales import as_time, tdb_days
 from ._bodies import BARYCENTER, NAIF_PAIR, body_name
 from ._kernel import KernelName, open_kernel
 

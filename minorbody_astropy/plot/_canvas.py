@@ -10,8 +10,8 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from .._errors import InputError, import_extra
+from .._time._scales import tdb_days
 from .._units import J2000, SECONDS_PER_DAY
-from ..frames._timescales import tdb_days
 from ..orbits._display import printable
 
 if TYPE_CHECKING:

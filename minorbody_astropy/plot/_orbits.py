@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import InputError
+from .._time._scales import iso_date
 from .._units import Floats
-from ..frames._timescales import iso_date
 from ..orbits._elements import ECLIPTIC_TO_ICRF, to_elements
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel

@@ -6,8 +6,8 @@ import astropy.units as u
 import numpy as np
 
 from .._errors import InputError
+from .._time._scales import as_time, tdb_days
 from .._units import Floats
-from ..frames._timescales import as_time, tdb_days
 from ..integrators._problem import finite
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from astropy.time import Time
 
 from .._errors import InputError
+from .._time._scales import as_time, tdb_days
 from .._units import LIGHT_SPEED, Floats
 from ..frames._rotations import rotation_x, rotation_z
-from ..frames._timescales import as_time, tdb_days
 from ..integrators._problem import finite
 from ..orbits._elements import ECLIPTIC_TO_ICRF, since_perihelion, to_state
 from ..orbits._kepler import kepler

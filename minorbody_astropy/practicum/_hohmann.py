@@ -9,8 +9,8 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import InputError
+from .._time._scales import time_from_days
 from .._units import KM_PER_S, SECONDS_PER_DAY, Floats
-from ..frames._timescales import time_from_days
 from ..integrators import everhart
 from ._arguments import instant, positive
 from ._mean_orbits import SUN_GM, Planet, planet, tangent_state

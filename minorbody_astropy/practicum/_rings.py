@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from .._errors import InputError
+from .._time._scales import as_time, tdb_days, time_from_days
 from .._units import LIGHT_SPEED, Floats
-from ..frames._timescales import as_time, tdb_days, time_from_days
 from ..planets._kernel import Kernel, KernelName, open_kernel
 from ._arguments import instant
 

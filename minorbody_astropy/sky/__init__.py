@@ -1,6 +1,6 @@
 """Where minor bodies appear to an observer."""
 
 from ._ephemeris import ephemeris
-from ._field import objects_in_field
+from ._field._objects import objects_in_field
 
 __all__ = ["ephemeris", "objects_in_field"]

@@ -8,14 +8,14 @@ import numpy as np
 from astropy.table import QTable
 
 from .._errors import InputError
+from .._limits import check_rows
+from .._tasks import Run
+from .._time._scales import as_time
 from .._units import Floats
 from ..dynamics._failures import warn_failures
-from ..dynamics._limits import check_rows
 from ..dynamics._model import Model, resolve_model
 from ..dynamics._partials import sample_with_partials
 from ..dynamics._sampling import Samples, sample
-from ..dynamics._tasks import Run
-from ..frames._timescales import as_time
 from ..orbits._covariance import transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel

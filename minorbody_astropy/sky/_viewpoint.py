@@ -8,13 +8,13 @@ import numpy as np
 from astropy.time import Time
 
 from .._errors import InputError, unknown_name
+from .._time._grid import on_grid
+from .._time._scales import tt_days
 from .._units import J2000, LIGHT_SPEED, Floats
 from ..frames._chain import to_true_equator
-from ..frames._grid import on_grid
-from ..frames._timescales import tt_days
 from ..frames._turns import matrix
 from ..planets._kernel import Kernel
-from ._observers import Ground, locate
+from ._observer import Ground, locate
 from ._vectors import aberrate, direction, dot, norm
 
 _NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 0.05 mas

@@ -8,7 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from minorbody_astropy.cli import _chunks, _ephemeris, _output
+from minorbody_astropy.cli import _chunks, _output
+from minorbody_astropy.cli._commands import _ephemeris
 
 EPHEMERIS = "ephemeris examples/orbits.ecsv"
 YEAR = "--start 2024-01-01 --stop +1y"

@@ -12,7 +12,7 @@ from astropy.time import Time
 from astropy.wcs import WCS
 
 import minorbody_astropy as mb
-from minorbody_astropy.cli import _field
+from minorbody_astropy.cli._commands import _field
 
 FIELD = "field examples/orbits.ecsv"
 DATES = ["2027-01-01 03:00:00", "2027-02-01 03:00:00", "2027-03-01 03:00:00"]

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from minorbody_astropy import MinorBodyError
+from minorbody_astropy._time._scales import quiet_erfa
 from minorbody_astropy.cli import _dates, _values
-from minorbody_astropy.frames._timescales import quiet_erfa
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import minorbody_astropy as mb
-from minorbody_astropy.dynamics import _block
+from minorbody_astropy.dynamics._engine import _block
 from tests.dynamics.orbits import EPOCH, beside, near_earth
 
 ORBITS = near_earth(1500)
@@ -121,6 +121,6 @@ def test_the_progress_bar(monkeypatch, progress, shown):
             return True
 
     monkeypatch.setattr(sys, "stderr", Terminal())
-    monkeypatch.setattr("minorbody_astropy.dynamics._tasks._PATIENCE", 1e9)
+    monkeypatch.setattr("minorbody_astropy._tasks._PATIENCE", 1e9)
     positions(progress=progress)
     assert ("100.00%" in sys.stderr.getvalue()) == shown

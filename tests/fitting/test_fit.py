@@ -7,7 +7,7 @@ from astropy.coordinates import SkyCoord
 from scipy import stats
 
 import minorbody_astropy as mb
-from minorbody_astropy.dynamics._tasks import Run
+from minorbody_astropy._tasks import Run
 from minorbody_astropy.fitting._arc import make_arc
 from minorbody_astropy.fitting._least_squares import _inliers, correct
 from minorbody_astropy.fitting._residuals import Motion

@@ -23,6 +23,7 @@ from astropy.utils.masked import Masked
 from numpy.testing import assert_allclose
 
 from minorbody_astropy import MinorBodyError
+from minorbody_astropy._time._scales import as_time, quiet_erfa
 from minorbody_astropy.frames import (
     EarthFixed,
     EclipticOfDate,
@@ -30,7 +31,6 @@ from minorbody_astropy.frames import (
     PseudoEarthFixed,
     TrueOfDate,
 )
-from minorbody_astropy.frames._timescales import as_time, quiet_erfa
 
 every_frame = pytest.mark.parametrize(
     "frame", [MeanOfDate, TrueOfDate, EclipticOfDate, PseudoEarthFixed, EarthFixed]

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from minorbody_astropy import MinorBodyError
-from minorbody_astropy.orbits._designations import pack, pack_date, unpack, unpack_date
+from minorbody_astropy._time._packed import pack_date, unpack_date
+from minorbody_astropy.orbits._designations import pack, unpack
 
 # Examples from the Minor Planet Center's documentation and records.
 PAIRS = {

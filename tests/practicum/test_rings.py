@@ -6,7 +6,7 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 from minorbody_astropy import MinorBodyError
-from minorbody_astropy.frames._timescales import tdb_days
+from minorbody_astropy._time._scales import tdb_days
 from minorbody_astropy.planets._kernel import open_kernel
 from minorbody_astropy.practicum import ring_orientation, ring_plane_crossings
 from minorbody_astropy.practicum._rings import _saturn

@@ -10,7 +10,7 @@ from astropy.coordinates import TETE, AltAz, EarthLocation, HADec, SkyCoord
 from astropy.time import Time
 
 import minorbody_astropy as mb
-from minorbody_astropy.frames._timescales import quiet_erfa
+from minorbody_astropy._time._scales import quiet_erfa
 from minorbody_astropy.orbits._covariance import Covariance
 from minorbody_astropy.sky._columns import _airmass
 

@@ -9,7 +9,7 @@ from astropy.table import QTable
 from astropy.time import Time
 
 import minorbody_astropy as mb
-from minorbody_astropy.frames._timescales import quiet_erfa
+from minorbody_astropy._time._scales import quiet_erfa
 from minorbody_astropy.sky import _table
 
 EPOCH = Time("2020-03-01", scale="tdb")

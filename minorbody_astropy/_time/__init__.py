@@ -1,0 +1,1 @@
+"""Time scales, ΔT, the IERS tables, and the one parser of dates."""

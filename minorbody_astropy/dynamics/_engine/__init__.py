@@ -1,0 +1,1 @@
+"""The compiled propagator. To read it, start at `_schedule`."""

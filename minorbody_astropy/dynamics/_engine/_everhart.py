@@ -1,0 +1,212 @@
+"""One step of Everhart's order-15 Gauss-Radau method, for tiles of eight orbits.
+
+Over a step of length h, with τ from 0 to 1, the acceleration is the polynomial Σ gₖ wₖ(τ) through
+its values at the eight Radau nodes (see `integrators._radau`). A sweep visits the nodes in turn:
+it integrates the polynomial up to a node, evaluates the force there, and corrects that node's gₖ,
+which at once improves the prediction for the nodes after it.
+
+A step starts from the Taylor series of two-body motion, not from the previous step's polynomial.
+So an orbit can change its step and its tile as often as it likes.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..._compiled import inlined, routine
+from ..._simd import (
+    WIDTH,
+    Lanes,
+    Vector,
+    any_lane,
+    dot,
+    load,
+    splat,
+    splat_vector,
+    spread,
+    store,
+    where,
+)
+from ...integrators._radau import radau_rule
+from ...planets._table import SUN
+from ._forces import TRAITS, perturbation, solar_attraction
+from ._lagrange import derivatives
+from ._system import System
+
+_RULE = radau_rule(15)
+NODES = len(_RULE.nodes)
+
+#: The values of τ at which a step needs the planets, one to a lane: the nodes after 0, and 1.
+POINTS = np.append(_RULE.nodes[1:], 1.0)
+END = WIDTH - 1
+
+_BASIS, _ONCE, _TWICE = _RULE.basis, _RULE.once, _RULE.twice
+_INVERSE_DIAGONAL = 1 / np.diag(_BASIS)
+_NEWTON_FROM_POWERS = np.linalg.inv(_RULE.power)  # τᵖ = Σ [p, k] wₖ(τ)
+_DEGREE = np.arange(NODES)
+_ONCE_POWERS = _RULE.power / (_DEGREE + 1)
+_TWICE_POWERS = _ONCE_POWERS / (_DEGREE + 2)
+
+_MOST_PASSES = 8
+
+#: The vectors that an orbit carries from one step to the next.
+CARRIED = 5
+POSITION, VELOCITY, POSITION_LOST, VELOCITY_LOST, ACCELERATION = range(CARRIED)
+
+Tile: TypeAlias = Any
+TILE = np.dtype(
+    [
+        ("start", np.float64, (CARRIED, 3, WIDTH)),
+        ("end", np.float64, (CARRIED, 3, WIDTH)),
+        ("g", np.float64, (NODES, 3, WIDTH)),
+        ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node; [0] is at the end
+        ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # each node, in the last full sweep
+        ("drift", np.float64, WIDTH),  # how far a node has moved since, squared
+        ("leeway", np.float64, WIDTH),  # the `drift` that leaves the perturbations good enough
+        ("unsettled", np.float64, WIDTH),  # 1 while the lane's g may still change
+        ("traits", TRAITS),
+    ]
+)
+
+
+@routine
+def take_step(system: System, tiles: Any, h: float) -> None:
+    """Fill `g` and `end` of each tile. The system must be at the step's `POINTS`.
+
+    The planets cost ten times what the Sun does, and far from them it hardly matters just where
+    their pull is evaluated. So a full sweep is followed by one that updates the Sun's pull alone,
+    and only a body whose nodes then drift too far gets another pass.
+    """
+    for i in range(len(tiles)):
+        _predict(system, tiles[i], h)
+    for _ in range(_MOST_PASSES if h != 0 else 0):
+        _full_sweep(system, tiles, h)
+        _solar_sweep(system, tiles, h)
+        if _all_settled(tiles):
+            break
+    for i in range(len(tiles)):
+        _finish(system, tiles[i], h)
+
+
+@inlined
+def _predict(system: System, tile: Tile, h: float) -> None:
+    sun_velocity = spread(system.velocity[SUN], 0)
+    sun = spread(system.position[SUN], 0) - h * POINTS[0] * sun_velocity
+    r, v = load(tile.start[POSITION]) - sun, load(tile.start[VELOCITY]) - sun_velocity
+    _, a1, a2, a3, a4 = derivatives(system.gm[SUN], r, v)
+    c1, c2, c3, c4 = h * a1, h**2 / 2 * a2, h**3 / 6 * a3, h**4 / 24 * a4
+    to = _NEWTON_FROM_POWERS
+    store(tile.g[0], load(tile.start[ACCELERATION]))
+    store(tile.g[1], c1 + to[2, 1] * c2 + to[3, 1] * c3 + to[4, 1] * c4)
+    store(tile.g[2], c2 + to[3, 2] * c3 + to[4, 2] * c4)
+    store(tile.g[3], c3 + to[4, 3] * c4)
+    store(tile.g[4], c4)
+    for k in range(5, NODES):
+        store(tile.g[k], splat_vector(0.0, 0.0, 0.0))
+    store(tile.unsettled, splat(1.0))
+
+
+# In both sweeps the inner loop is over tiles. One node depends on the last, but the tiles are
+# independent, so the processor can overlap them.
+
+
+@routine
+def _full_sweep(system: System, tiles: Any, h: float) -> None:
+    for node in range(1, NODES):
+        for i in range(len(tiles)):
+            tile = tiles[i]
+            position = load(tile.start[POSITION]) + _displacement(tile, node, h)
+            velocity = load(tile.start[VELOCITY]) + _impulse(tile, node, h)
+            small = perturbation(system, node - 1, position, velocity, tile.traits)
+            store(tile.perturbation[node], small)
+            store(tile.evaluated_at[node], position)
+            _correct(tile, node, solar_attraction(system, node - 1, position) + small)
+
+
+@routine
+def _solar_sweep(system: System, tiles: Any, h: float) -> None:
+    for node in range(1, NODES):
+        for i in range(len(tiles)):
+            tile = tiles[i]
+            position = load(tile.start[POSITION]) + _displacement(tile, node, h)
+            moved = position - load(tile.evaluated_at[node])
+            store(tile.drift, dot(moved, moved) + (load(tile.drift) if node > 1 else splat(0.0)))
+            small = load(tile.perturbation[node])
+            _correct(tile, node, solar_attraction(system, node - 1, position) + small)
+
+
+@inlined
+def _displacement(tile: Tile, point: int, h: float) -> Vector:
+    """x(τ) − x(0) = hτ v(0) + h² Σ gₖ ∬wₖ, at a node or, for `point` 8, at the end."""
+    coasting = h * POINTS[point - 1] * load(tile.start[VELOCITY])
+    return coasting + h * h * _weighted_sum(tile, _TWICE[point])
+
+
+@inlined
+def _impulse(tile: Tile, point: int, h: float) -> Vector:
+    """v(τ) − v(0) = h Σ gₖ ∫wₖ."""
+    return h * _weighted_sum(tile, _ONCE[point])
+
+
+@inlined
+def _weighted_sum(tile: Tile, weights: Any) -> Vector:
+    total = weights[NODES - 1] * load(tile.g[NODES - 1])
+    for k in range(NODES - 2, -1, -1):  # the smallest terms first
+        total += weights[k] * load(tile.g[k])
+    return total
+
+
+@inlined
+def _correct(tile: Tile, node: int, acceleration: Vector) -> None:
+    """Make the polynomial pass through `acceleration` at a node."""
+    for k in range(node):
+        acceleration -= _BASIS[node, k] * load(tile.g[k])
+    corrected = _INVERSE_DIAGONAL[node] * acceleration
+    store(tile.g[node], where(load(tile.unsettled) > 0.0, corrected, load(tile.g[node])))
+
+
+@inlined
+def _all_settled(tiles: Any) -> bool:
+    """Freeze the lanes that are good enough, so that none depends on its neighbours' needs."""
+    settled = True
+    for i in range(len(tiles)):
+        tile = tiles[i]
+        unsettled = where(load(tile.drift) > load(tile.leeway), load(tile.unsettled), 0.0)
+        store(tile.unsettled, unsettled)
+        settled &= not any_lane(unsettled > 0.0)
+    return settled
+
+
+@inlined
+def _finish(system: System, tile: Tile, h: float) -> None:
+    coasting_lost = h * load(tile.start[VELOCITY_LOST])
+    position = _add(tile, POSITION, POSITION_LOST, _displacement(tile, NODES, h) + coasting_lost)
+    velocity = _add(tile, VELOCITY, VELOCITY_LOST, _impulse(tile, NODES, h))
+    small = perturbation(system, END, position, velocity, tile.traits)
+    store(tile.perturbation[0], small)
+    store(tile.end[ACCELERATION], solar_attraction(system, END, position) + small)
+
+
+@inlined
+def _add(tile: Tile, total: int, lost: int, change: Vector) -> Vector:
+    """Kahan's summation: what rounding drops from one step is added to the next."""
+    before, change = load(tile.start[total]), change + load(tile.start[lost])
+    after = before + change
+    store(tile.end[total], after)
+    store(tile.end[lost], change - (after - before))
+    return after
+
+
+@routine
+def state_within(tile: Tile, index: int, h: float, tau: Lanes) -> tuple[Vector, Vector]:
+    """Position and velocity of the orbit in lane `index` at eight fractions of its step."""
+    once = twice = splat_vector(0.0, 0.0, 0.0)
+    for k in range(NODES - 1, -1, -1):
+        weight_once = weight_twice = splat(0.0)
+        for power in range(k, -1, -1):
+            weight_once = weight_once * tau + _ONCE_POWERS[k, power]
+            weight_twice = weight_twice * tau + _TWICE_POWERS[k, power]
+        g = spread(tile.g[k], index)
+        once, twice = once + weight_once * g, twice + weight_twice * g
+    t, velocity = h * tau, spread(tile.start[VELOCITY], index)
+    return spread(tile.start[POSITION], index) + t * (velocity + t * twice), velocity + t * once

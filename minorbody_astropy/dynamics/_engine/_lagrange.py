@@ -1,0 +1,26 @@
+"""The time derivatives of the Sun's pull on a body, from Lagrange's f and g series."""
+
+from ..._compiled import inlined
+from ..._simd import Vector, dot, inverse_sqrt
+
+
+@inlined
+def derivatives(gm: float, r: Vector, v: Vector) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+    """The two-body acceleration and its first four derivatives.
+
+    They are polynomials in Lagrange's invariants u = GM/r³, p = r·v/r² and q = v²/r² − u, since
+    u̇ = −3up, ṗ = q − 2p² and q̇ = −p (u + 2q).
+    """
+    closeness = inverse_sqrt(dot(r, r))
+    inverse_r2 = closeness * closeness
+    u, p = gm * closeness * inverse_r2, dot(r, v) * inverse_r2
+    q, p2 = dot(v, v) * inverse_r2 - u, p * p
+    ur, uv = u * r, u * v
+    return (
+        -ur,
+        3 * p * ur - uv,
+        (u + 3 * q - 15 * p2) * ur + 6 * p * uv,
+        15 * p * (7 * p2 - u - 3 * q) * ur + (u + 9 * q - 45 * p2) * uv,
+        (105 * p2 * (2 * u + 6 * q - 9 * p2) - u * u - 24 * u * q - 45 * q * q) * ur
+        + 30 * p * (14 * p2 - u - 6 * q) * uv,
+    )

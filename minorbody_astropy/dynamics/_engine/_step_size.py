@@ -1,0 +1,105 @@
+"""How long the next step may be, judged from the end of the last."""
+
+from ..._compiled import inlined, routine
+from ..._simd import (
+    Lanes,
+    Mask,
+    Vector,
+    dot,
+    larger,
+    load,
+    power_of_two_below,
+    rough_inverse_sqrt,
+    smaller,
+    splat,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from ...planets._table import SUN
+from ._everhart import END, POSITION, VELOCITY, Tile
+from ._lagrange import derivatives
+from ._system import System
+
+# However slow an orbit is, its steps must follow the harmonics of Mercury's 88-day pull, which fade
+# with distance. In the main belt it is this that sets the step, at 32 days.
+_MERCURY_TIME_SCALE = 75.0  # days at 1 au, growing as √r up to
+_FAR = 9.0  # au
+LONGEST_STEP = 128.0  # days, at the loosest tolerance
+
+# A step cannot pass a body at less than its final distance over this. See `_encounter_step`.
+_NEARNESS = 10.0
+
+_NEGLIGIBLE_IMPULSE = 1e-3  # au/day, times the square of the tolerance
+# Pulls evaluated δx from where they belong cost an impulse of tide · δx · h at the very worst, and
+# far less in practice, as the last nodes move most and count least.
+_STALE_ALLOWANCE = 200.0
+_ROUNDING = 4e-16
+
+
+@routine
+def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask]:
+    """The next step, a power of two days, and where the last one ended near a body.
+
+    Also sets the tile's `leeway` for that next step.
+    """
+    position, velocity = load(tile.end[POSITION]), load(tile.end[VELOCITY])
+    itself, negligible = load(tile.traits.itself), _NEGLIGIBLE_IMPULSE * system.tolerance**2
+    r = position - spread(system.position[SUN], END)
+    r2 = dot(r, r)
+    time_scale = _orbital_time_scale(
+        system.gm[SUN], r, velocity - spread(system.velocity[SUN], END)
+    )
+    root_r = rough_inverse_sqrt(rough_inverse_sqrt(smaller(r2, _FAR**2)))
+    step = system.step_factor * smaller(time_scale, _MERCURY_TIME_SCALE * root_r)
+    near = is_near(system, SUN, r2)
+    small = load(tile.perturbation[0])
+    tide = sqrt(dot(small, small) / r2)  # a floor for the gradient of the perturbations
+    for body in range(SUN + 1, system.count):
+        d = position - spread(system.position[body], END)
+        w = direction * (velocity - spread(system.velocity[body], END))
+        d2 = where(itself == body, 1e12, dot(d, d))
+        closeness = rough_inverse_sqrt(d2)
+        gm_d = system.gm[body] * closeness
+        step = smaller(step, _encounter_step(d2, dot(d, w), dot(w, w), gm_d, negligible, closeness))
+        tide += gm_d * closeness * closeness
+        near = near | is_near(system, body, d2)
+    leeway = _STALE_ALLOWANCE * negligible / (tide * step)
+    store(tile.leeway, larger(leeway * leeway, _ROUNDING**2 * r2))
+    return power_of_two_below(step), near
+
+
+@inlined
+def _orbital_time_scale(gm: float, r: Vector, v: Vector) -> Lanes:
+    """√(2a² / (j² + |a||s|)) (Pham, Rein and Spiegel 2024), for the Sun's pull."""
+    a, jerk, snap, _, _ = derivatives(gm, r, v)
+    return sqrt(2 * dot(a, a) / (dot(jerk, jerk) + sqrt(dot(a, a) * dot(snap, snap))))
+
+
+@inlined
+def _encounter_step(
+    d2: Lanes, d_dot_w: Lanes, w2: Lanes, gm_d: Lanes, negligible: float, closeness: Lanes
+) -> Lanes:
+    """The longest step that resolves a passage at relative position d and velocity w.
+
+    Along a straight line the body's pull is singular at two complex times. The quadrature's error
+    falls as the 16th power of ρ, the size of the ellipse through them whose foci are the ends of
+    the step, and (ρ + 1/ρ)/2 = κ = (|d| + |d + wh|) / (|w| h). So choose the ρ at which the
+    impulse GM/(dw) is known well enough, and solve for h. Since ρ is at least 2, a step never
+    reaches the body, however light it is.
+    """
+    w2 = w2 + 2.0 * gm_d  # a slow body falls
+    slowness = rough_inverse_sqrt(w2)
+    rho = gm_d * slowness * (1 / negligible)
+    for _ in range(4):
+        rho = rough_inverse_sqrt(rho)
+    kappa = 0.25 + 0.5 * larger(splat(2.0), rho)  # a little above (ρ + 1/ρ)/2
+    scale = slowness * rough_inverse_sqrt(kappa * kappa - 1.0)
+    return 2.0 * (d_dot_w + kappa * (d2 * closeness) * (w2 * slowness)) * scale * scale
+
+
+@inlined
+def is_near(system: System, body: int, d2: Lanes) -> Mask:
+    """Whether a step that ends at this squared distance may hold an approach or an impact."""
+    return d2 < (_NEARNESS * max(system.radius[body], system.within[body])) ** 2

@@ -1,0 +1,107 @@
+"""The attracting bodies as compiled code sees them: their constants, and where they are."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._compiled import inlined, routine
+from ..._simd import (
+    WIDTH,
+    Lanes,
+    aligned_records,
+    dot,
+    inverse_sqrt,
+    load,
+    splat,
+    splat_vector,
+    store,
+)
+from ..._units import GAUSS_GM, KM_PER_AU
+from ...planets._bodies import MAJOR_BODIES, RADIUS_KM
+from ...planets._constants import ASTEROID_GM
+from ...planets._kernel import Kernel
+from ...planets._table import FIRST_ASTEROID, LINKS, SUN, Table, link_state
+from .._model import Model
+
+NEWTON, SOLAR_RELATIVITY, EIH = range(3)
+
+_ASTEROID_RADIUS_KM = 100.0  # smaller than any of the 16; it keeps a body off their singularities
+
+System: TypeAlias = Any
+SYSTEM = np.dtype(
+    [
+        # At the eight times last given to `locate`, one in each lane:
+        ("position", np.float64, (len(LINKS), 3, WIDTH)),
+        ("velocity", np.float64, (len(LINKS), 3, WIDTH)),
+        ("acceleration", np.float64, (FIRST_ASTEROID, 3, WIDTH)),  # these two for EIH alone
+        ("potential", np.float64, (FIRST_ASTEROID, WIDTH)),
+        # Constant:
+        ("count", np.int64),  # the bodies are the links from SUN up to this
+        ("gm", np.float64, len(LINKS)),
+        ("radius", np.float64, len(LINKS)),
+        ("relativity", np.int64),
+        ("earth_zonals", np.float64, 3),  # J₂R², J₃R³, J₄R⁴
+        ("sun_zonal", np.float64),  # J₂R²
+        ("tolerance", np.float64),
+        ("step_factor", np.float64),  # the step as a fraction of the orbital time scale
+        ("within", np.float64, len(LINKS)),  # approaches nearer than this are recorded
+    ]
+)
+
+
+def new_system(model: Model, kernel: Kernel, within: Mapping[str, float]) -> NDArray[Any]:
+    """An array of one `SYSTEM` record. A body is solid if it attracts or is in `within`."""
+    systems = aligned_records(SYSTEM, 1)
+    system, constants = systems[0], kernel.constants
+    major = slice(SUN, FIRST_ASTEROID)
+    system["count"] = len(LINKS) if model.asteroids else FIRST_ASTEROID
+    if model.planets:
+        system["gm"][major] = [kernel.gm(body) for body in MAJOR_BODIES]
+        system["gm"][FIRST_ASTEROID:] = list(ASTEROID_GM.values())
+    else:
+        system["gm"][SUN] = GAUSS_GM
+    system["radius"][major] = [RADIUS_KM[body] / KM_PER_AU for body in MAJOR_BODIES]
+    system["radius"][FIRST_ASTEROID:] = _ASTEROID_RADIUS_KM / KM_PER_AU
+    for body, distance in within.items():
+        system["within"][LINKS.index(body)] = distance
+    system["radius"][(system["gm"] == 0) & (system["within"] == 0)] = 0.0
+    system["relativity"] = {"none": NEWTON, "sun": SOLAR_RELATIVITY, "eih": EIH}[model.relativity]
+    for n in range(2, model.earth_degree + 1):
+        system["earth_zonals"][n - 2] = constants[f"J{n}E"] * (constants["RE"] / KM_PER_AU) ** n
+    if model.sun_j2:
+        system["sun_zonal"] = constants["J2SUN"] * (constants["ASUN"] / KM_PER_AU) ** 2
+    system["tolerance"] = model.tolerance
+    system["step_factor"] = (5040 * model.tolerance) ** (1 / 7)
+    return systems
+
+
+@routine
+def locate(system: System, table: Table, day: float, after: Lanes) -> None:
+    """Put every body where it is at ``day + after``."""
+    for link in range(system.count):
+        position, velocity = link_state(table, link, day, after)
+        parent = table.links[link].parent
+        if parent >= 0:
+            position += load(system.position[parent])
+            velocity += load(system.velocity[parent])
+        store(system.position[link], position)
+        store(system.velocity[link], velocity)
+    if system.relativity == EIH:
+        _mutual_attraction(system)
+
+
+@inlined
+def _mutual_attraction(system: System) -> None:
+    """The Newtonian acceleration of each major body, and the potential in which it moves."""
+    for body in range(SUN, FIRST_ASTEROID):
+        acceleration, potential = splat_vector(0.0, 0.0, 0.0), splat(0.0)
+        for other in range(SUN, FIRST_ASTEROID):
+            if other != body:
+                d = load(system.position[other]) - load(system.position[body])
+                closeness = inverse_sqrt(dot(d, d))
+                potential += system.gm[other] * closeness
+                acceleration += system.gm[other] * closeness * closeness * closeness * d
+        store(system.acceleration[body], acceleration)
+        store(system.potential[body], potential)

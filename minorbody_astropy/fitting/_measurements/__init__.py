@@ -1,0 +1,1 @@
+"""What each kind of observation measures, and how far it is to be trusted."""

@@ -1,0 +1,1 @@
+"""The formats of observation files, one to a module."""

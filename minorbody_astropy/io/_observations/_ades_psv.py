@@ -1,0 +1,39 @@
+"""ADES as pipe-separated values."""
+
+import re
+from collections.abc import Iterator
+
+from ..._tables._problems import Problems
+from ..._tables._source import Source
+from . import _ades
+from ._table import Observation
+
+_KEYWORD_LINE = re.compile(r"\| *obsTime *(\||$)|^ *obsTime *\|", re.IGNORECASE | re.MULTILINE)
+_DATE = re.compile(r"\| *\d{4}-\d\d-\d\d")
+
+
+def recognises(source: Source) -> bool:
+    """Whether the content has a line of ADES field names."""
+    return bool(_KEYWORD_LINE.search(source.head))
+
+
+def read(source: Source, problems: Problems) -> Iterator[Observation]:
+    """The observations of every block."""
+    return _ades.observations(_records(source, problems), problems)
+
+
+def _records(source: Source, problems: Problems) -> Iterator[tuple[int, _ades.Fields]]:
+    names: list[str] = []
+    for number, line in source.lines():
+        cells = [cell.strip() for cell in line.split("|")]
+        if cells[0].startswith(("#", "!")) or not any(cells):
+            continue
+        if _KEYWORD_LINE.search(line):
+            names = [cell.lower() for cell in cells]
+        elif not names:
+            if _DATE.search(line):  # anything else up here is a title
+                problems.add(number, "no line of field names with obsTime comes before it")
+        elif len(cells) < len(names) or any(cells[len(names) :]):
+            problems.add(number, f"{len(cells)} fields where the block has {len(names)}")
+        else:
+            yield number, {name: cell for name, cell in zip(names, cells, strict=False) if cell}

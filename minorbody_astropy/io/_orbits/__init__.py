@@ -1,0 +1,1 @@
+"""The formats of orbit files, one to a module."""

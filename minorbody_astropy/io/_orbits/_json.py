@@ -1,0 +1,52 @@
+"""Tells apart the kinds of JSON that hold orbits."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..._errors import FormatError, LimitError
+from ..._limits import BATCH_ROWS
+from ..._tables._delimited import MAX_COLUMNS
+from ..._tables._json import listed, member, parse_json
+from ..._tables._problems import Problems
+from ..._tables._source import Source
+from ...orbits._fields import Fields
+from . import _mpc_json, _sbdb
+from ._batches import from_records, from_table
+from ._horizons import read_horizons
+
+
+def read_json(source: Source, problems: Problems) -> Iterator[Fields]:
+    """The orbits of a JSON document of JPL's or the MPC's, or of a list of rows."""
+    document = parse_json(source, _mpc_json.shrink)
+    records = document if isinstance(document, list) else [document]
+    if any(isinstance(record, _mpc_json.Entry) for record in records):
+        yield from _mpc_json.read_catalogue(records, problems)
+    elif orbits := _mpc_json.find_mpc_orbs(records):
+        yield from_records(enumerate(orbits, 1), _mpc_json.mpc_orb_record, problems, "record")
+    elif isinstance(text := member(document, "result"), str):
+        yield from read_horizons(Source(source.label, text.encode()), problems)
+    elif fields := listed(document, "fields"):
+        yield from _read_query(list(map(str, fields)), listed(document, "data"), problems)
+    elif any(map(_sbdb.is_sbdb, records)):
+        yield from_records(enumerate(records, 1), _sbdb.sbdb_record, problems, "record")
+    elif all(isinstance(record, dict) for record in records):
+        names = list(dict.fromkeys(key for record in records for key in record))
+        if len(names) > MAX_COLUMNS:
+            raise LimitError(f"{source.label} has over {MAX_COLUMNS:,} columns, the limit")
+        yield from _read_query(names, [list(map(row.get, names)) for row in records], problems)
+    else:
+        raise FormatError(f"{source.label} is JSON, but not of a kind that holds orbits")
+
+
+def _read_query(names: list[str], rows: list[Any], problems: Problems) -> Iterator[Fields]:
+    """Rows of cells, as the SBDB query service lists them."""
+    for start in range(0, len(rows), BATCH_ROWS):
+        batch = {}
+        for number, row in enumerate(rows[start : start + BATCH_ROWS], start + 1):
+            if isinstance(row, list) and len(row) == len(names):
+                batch[number] = row
+            else:
+                problems.add(number, f"it is not a list of {len(names)} cells", "record")
+        if batch:
+            columns = dict(zip(names, zip(*batch.values(), strict=True), strict=True))
+            yield from_table(columns, list(batch), problems, "record")

@@ -1,0 +1,1 @@
+"""The search for known objects in fields and images."""
