@@ -9,14 +9,24 @@ from numpy.typing import NDArray
 from ._errors import InputError
 
 
-def common_shape(arrays: Mapping[str, Any]) -> tuple[int, ...]:
-    """The shape to which named arguments broadcast, or an error that lists theirs."""
-    shapes = {name: np.shape(array) for name, array in arrays.items() if np.ndim(array)}
+def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
+    """The shape to which those of named arguments broadcast, or an error that lists them."""
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
         raise InputError(f"the shapes do not broadcast: {listed}") from None
+
+
+def shapes_of(arrays: Mapping[str, Any]) -> dict[str, tuple[int, ...]]:
+    """The shape of each named argument."""
+    return {name: np.shape(array) for name, array in arrays.items()}
+
+
+def broadcast(**arrays: Any) -> list[NDArray[Any]]:
+    """Named arguments as read-only views of their common shape."""
+    shape = common_shape(shapes_of(arrays))
+    return [np.broadcast_to(array, shape) for array in arrays.values()]
 
 
 def compact(array: NDArray[Any]) -> NDArray[Any]:

@@ -19,7 +19,7 @@ _C04_COLUMNS = ((16, 26), (50, 62), (26, 38), (38, 50))
 _BULLETIN_A_COLUMNS = ((7, 15), (58, 68), (18, 27), (37, 46))
 
 
-class Table(NamedTuple):
+class IersTable(NamedTuple):
     """One row a day. Unlike UT1 − UTC, ΔT has no leaps, so it can be interpolated."""
 
     days: Floats  # TT, from J2000.0
@@ -29,7 +29,7 @@ class Table(NamedTuple):
 
 
 @functools.cache
-def installed_table() -> Table:
+def installed_table() -> IersTable:
     """The final C04 series from 1962, continued by Bulletin A and its year of predictions."""
     final = _read(astropy_iers_data.IERS_B_FILE, _C04_COLUMNS)
     rapid = _read(astropy_iers_data.IERS_A_FILE, _BULLETIN_A_COLUMNS)
@@ -37,7 +37,7 @@ def installed_table() -> Table:
     tai_minus_utc, _ = erfa.ufunc.dat(*erfa.jd2cal(erfa.DJM0, mjd))
     tt_minus_utc = erfa.TTMTAI + tai_minus_utc
     days = mjd - J2000_MJD + tt_minus_utc / SECONDS_PER_DAY
-    return Table(days, tt_minus_utc - ut1_minus_utc, xp * erfa.DAS2R, yp * erfa.DAS2R)
+    return IersTable(days, tt_minus_utc - ut1_minus_utc, xp * erfa.DAS2R, yp * erfa.DAS2R)
 
 
 def _read(path: str, columns: tuple[tuple[int, int], ...]) -> Floats:

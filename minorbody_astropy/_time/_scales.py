@@ -66,6 +66,27 @@ def as_time(value: Any, name: str = "time") -> Time:
     return time
 
 
+def one_time(value: Any, name: str = "time") -> Time:
+    """The argument `name` as a scalar `Time`. An array that holds a single time will do."""
+    time = as_time(value, name)
+    if time.size != 1:
+        raise InputError(f"{name} must be one time, not {time.size:,}")
+    return time.reshape(())
+
+
+def one_day(value: Any, name: str = "time") -> float:
+    """`one_time` in TDB days."""
+    return float(tdb_days(one_time(value, name)))
+
+
+def interval(start: Any, stop: Any) -> tuple[float, float]:
+    """The arguments `start` and `stop` in TDB days, after a check of their order."""
+    first, last = one_day(start, "start"), one_day(stop, "stop")
+    if last < first:
+        raise InputError("stop is before start")
+    return first, last
+
+
 def _parse(value: Any, name: str) -> Time:
     if _mixes_scales(value):
         jd1, jd2 = np.stack([tdb_jd(as_time(item, name)) for item in value], axis=1)

@@ -16,7 +16,7 @@ from ..dynamics._model import Model, resolve_model
 from ..dynamics._sampling import sample
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel
-from ..sky._observer import locate
+from ..sky._observer import resolve_observer
 from ._tables import distance, sky_differences, study_table
 
 
@@ -91,7 +91,7 @@ def _follow(
     orbit: Orbit, time: Time, observer: Any, model: Model, run: Run
 ) -> tuple[Floats, Floats, Integers]:
     """Heliocentric positions, astrometric vectors and statuses, by orbit and by time."""
-    place = locate(observer, time, open_kernel(model.kernel))
+    place = resolve_observer(observer, time, open_kernel(model.kernel))
     days, station = place.days.ravel(), place.state.reshape(-1, 6)[:, :3]
     geometric = sample(orbit._states(), days, model, run)
     seen = sample(orbit._states(), days, model, run, observer=station)

@@ -8,13 +8,14 @@ from astropy.time import Time
 
 from .._compiled import compiled
 from .._errors import InputError
+from .._shapes import common_shape
 from .._simd import aligned_records, extract, splat, splat_vector, spread, store
 from .._time._scales import as_time, tdb_days
 from .._units import AU_PER_DAY, AU_PER_DAY2, GAUSS_GM, Floats, strip
 from ..planets._kernel import open_kernel
-from ..planets._table import SUN, Table, pack
+from ..planets._series import SUN, PlanetSeries, load_series
 from ._engine._forces import TRAITS, perturbation, solar_attraction, solar_recoil
-from ._engine._system import locate, new_system
+from ._engine._system import new_system, place_perturbers
 from ._engine._track import which_perturber
 from ._model import Model, resolve_model
 
@@ -58,17 +59,13 @@ def acceleration(
     v = np.zeros(3) if velocity is None else strip(velocity, AU_PER_DAY, "velocity")
     if r.shape[-1:] != (3,) or v.shape[-1:] != (3,):
         raise InputError("position and velocity must have the shape (..., 3)")
-    try:
-        r, v, days = np.broadcast_arrays(r, v, days[..., np.newaxis])
-    except ValueError:
-        raise InputError(
-            f"position {r.shape}, velocity {v.shape} and time {days.shape} do not broadcast"
-        ) from None
+    common_shape({"position": r.shape[:-1], "velocity": v.shape[:-1], "time": days.shape})
+    r, v, days = np.broadcast_arrays(r, v, days[..., np.newaxis])
     if not model.planets or r.size == 0:
         return -GAUSS_GM * r / np.linalg.norm(r, axis=-1, keepdims=True) ** 3 * AU_PER_DAY2
     kernel, result = open_kernel(model.kernel), np.empty(r.shape)
     kernel.check_span(days)
-    table = pack(kernel, *kernel.pages(days.min(), days.max()), model.asteroids, False)
+    table = load_series(kernel, *kernel.pages(days.min(), days.max()), model.asteroids, False)
     points = np.concatenate([r, v, days[..., :1]], axis=-1).reshape(-1, 7)
     systems, traits = new_system(model, kernel, {}), aligned_records(TRAITS, 1)
     _evaluate(systems, table, traits, np.ascontiguousarray(points), result.reshape(-1, 3))
@@ -76,13 +73,13 @@ def acceleration(
 
 
 @compiled
-def _evaluate(systems: Any, table: Table, traits: Any, points: Floats, out: Floats) -> None:
+def _evaluate(systems: Any, table: PlanetSeries, traits: Any, points: Floats, out: Floats) -> None:
     system = systems[0]
     for i in range(len(points)):
         point = points[i]
-        locate(system, table, point[6], splat(0.0))
+        place_perturbers(system, table, point[6], splat(0.0))
         r = spread(system.position[SUN], 0) + splat_vector(point[0], point[1], point[2])
         v = spread(system.velocity[SUN], 0) + splat_vector(point[3], point[4], point[5])
-        store(traits[0].itself, which_perturber(system, r, v))
+        store(traits[0].own_perturber, which_perturber(system, r, v))
         total = solar_attraction(system, 0, r) + perturbation(system, 0, r, v, traits[0])
         extract(total - solar_recoil(system, 0), 0, out[i], 0)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._tables._strings import fixed_width
 from .._tasks import Run
-from .._time._scales import as_time, tdb_days, time_from_days
+from .._time._scales import as_time, interval, time_from_days
 from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
 from ..frames._chain import to_crust
 from ..frames._turns import matrix
@@ -22,11 +22,11 @@ from ..orbits._covariance import transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import Kernel, open_kernel
-from ..planets._table import EARTH, LINKS
+from ..planets._series import EARTH, LINKS
 from ._failures import warn_failures
 from ._model import Model, resolve_model
 from ._partials import sample_with_partials
-from ._sampling import find_events, sample
+from ._sampling import find_encounters, sample
 from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
 
 # Fractions of an encounter's time scale, distance over speed:
@@ -94,7 +94,7 @@ def close_approaches(
     orbit, model = as_orbit(orbit).ravel(), resolve_model(model)
     start, stop = as_time(start, "start"), as_time(stop, "stop")
     limits, run = _limits(body, within), Run(workers, executor, progress)
-    events, status = find_events(orbit._states(), *_interval(start, stop), limits, model, run)
+    events, status = find_encounters(orbit._states(), *interval(start, stop), limits, model, run)
     warn_failures(orbit, status)
     events = events[np.isin(events["body"], [LINKS.index(name) for name in limits])]
 
@@ -132,15 +132,6 @@ def _limits(body: str | Sequence[str], within: u.Quantity) -> dict[str, float]:
         raise InputError(f"within must be one positive distance, not {within}")
     names = [body] if isinstance(body, str) or not np.iterable(body) else body
     return {body_name(name, MAJOR_BODIES): float(distance) for name in names}
-
-
-def _interval(start: Time, stop: Time) -> tuple[float, float]:
-    if start.size != 1 or stop.size != 1:
-        raise InputError("start and stop must each be one time")
-    first, last = tdb_days(start).item(), tdb_days(stop).item()
-    if last < first:
-        raise InputError("stop is before start")
-    return first, last
 
 
 def _heliocentric(kernel: Kernel, links: NDArray[np.int64], days: Floats) -> Floats:

@@ -68,7 +68,7 @@ def sample(
     return Samples(answers[..., :BARYCENTRIC], answers[..., BARYCENTRIC:], status)
 
 
-def find_events(
+def find_encounters(
     states: States, start: float, stop: float, within: Mapping[str, float], model: Model, run: Run
 ) -> tuple[NDArray[Any], NDArray[np.uint8]]:
     """The approaches and impacts (`EVENT` records) between two days, and each orbit's status."""

@@ -10,7 +10,7 @@ from astropy.time import Time
 
 from .._errors import ConvergenceError, InputError, unknown_name, warn
 from .._tasks import Run
-from .._time._scales import as_time, iso_date, tdb_days
+from .._time._scales import iso_date, one_day
 from .._units import Floats
 from ..dynamics._model import Model, resolve_model
 from ..dynamics._partials import sample_with_partials
@@ -26,7 +26,7 @@ from . import _verdict
 from ._arc import Arc, as_table, make_arc, several_objects
 from ._growth import NO_ORBIT, first_guesses, grow, score
 from ._initial._starts import middle, windows
-from ._least_squares import Solution, correct_and_reject
+from ._least_squares import Estimate, correct_and_reject
 from ._residuals import Motion
 from ._result import OrbitFit, report
 
@@ -37,8 +37,8 @@ class _Outcome(NamedTuple):
     """Where one way of starting has led."""
 
     motion: Motion
-    rough: list[Solution]  # these lean towards a circle, and so are plausible on any arc
-    best: Solution  # the first of them, set free
+    rough: list[Estimate]  # these lean towards a circle, and so are plausible on any arc
+    best: Estimate  # the first of them, set free
 
 
 def fit_orbit(
@@ -94,7 +94,7 @@ def fit_orbit(
     """
     table, model, start = as_table(observations), resolve_model(model), _single(start)
     terms, kernel = _terms(fit, model), open_kernel(model.kernel)
-    day = None if epoch is None else _one_day(epoch)
+    day = None if epoch is None else one_day(epoch, "epoch")
     arc, notice = make_arc(table, kernel)
     seeds = windows(arc)
     name = (start and start.name) or str(seeds[0].name[0])
@@ -122,7 +122,7 @@ def fit_orbit(
 
 def _attempts(
     arc: Arc, seeds: list[Arc], start: Orbit | None, motion: Motion
-) -> Iterator[tuple[Motion, list[Solution]]]:
+) -> Iterator[tuple[Motion, list[Estimate]]]:
     """Rough fits to the whole arc, by one way of starting after another."""
     if start is not None:
         there = sample(start._states(), np.array([motion.epoch]), motion.model, motion.run)
@@ -137,7 +137,7 @@ def _attempts(
         yield motion, grow(first_guesses(seed, motion), seed, arc, motion)
 
 
-def _search(attempts: Iterator[tuple[Motion, list[Solution]]], arc: Arc) -> _Outcome:
+def _search(attempts: Iterator[tuple[Motion, list[Estimate]]], arc: Arc) -> _Outcome:
     """The first outcome that explains the observations, or else the least bad.
 
     It gives up once two starts have led to the same place.
@@ -158,7 +158,7 @@ def _search(attempts: Iterator[tuple[Motion, list[Solution]]], arc: Arc) -> _Out
     return min(outcomes, key=lambda outcome: score(outcome.best, arc))
 
 
-def _at_epoch(solution: Solution, motion: Motion, day: float, name: str) -> Orbit:
+def _at_epoch(solution: Estimate, motion: Motion, day: float, name: str) -> Orbit:
     """The state and the covariance, carried from the epoch of the fit to `day`."""
     states, jacobian = motion.states(solution.parameters), np.eye(len(solution.parameters))
     there, jacobian[:6] = sample_with_partials(
@@ -176,7 +176,7 @@ def _at_epoch(solution: Solution, motion: Motion, day: float, name: str) -> Orbi
     return Orbit._new(Fields(day, state, name, nongrav=nongrav, covariance=covariance))
 
 
-def _central_day(arc: Arc, solution: Solution) -> float:
+def _central_day(arc: Arc, solution: Estimate) -> float:
     """The median time of observation, moved to a midnight if there is one within the arc."""
     days = arc.days[solution.residuals.reached]
     median = np.median(days)
@@ -190,12 +190,6 @@ def _single(start: Orbit | None) -> Orbit | None:
     if (start := as_orbit(start)).size != 1:
         raise InputError(f"start must be one orbit, not {start.size:,}: choose one, as in start[0]")
     return start.reshape(())
-
-
-def _one_day(epoch: Time) -> float:
-    if (epoch := as_time(epoch, "epoch")).size != 1:
-        raise InputError("epoch must be one time; propagate takes the fitted orbit to several")
-    return tdb_days(epoch).item()
 
 
 def _terms(fit: str | Sequence[str], model: Model) -> tuple[str, ...]:

@@ -9,8 +9,8 @@ from ..dynamics._sampling import sample
 from ._arc import Arc
 from ._initial._ranging import deepest_minima, ranging
 from ._initial._starts import admissible, best_triplet
-from ._least_squares import REJECT, Solution, correct
-from ._prior import oddity
+from ._least_squares import REJECT, Estimate, correct
+from ._prior import prior_chi2
 from ._residuals import Motion, project
 
 NO_ORBIT = (
@@ -32,7 +32,7 @@ def first_guesses(window: Arc, motion: Motion) -> list[Floats]:
     return [motion.parameters(state) for state in states]
 
 
-def grow(guesses: list[Floats], window: Arc, arc: Arc, motion: Motion) -> list[Solution]:
+def grow(guesses: list[Floats], window: Arc, arc: Arc, motion: Motion) -> list[Estimate]:
     """Rough fits to `arc`, best first, reached by widening `window` step by step.
 
     Each step lengthens the arc by a fixed factor, so the total cost is a small multiple of the
@@ -50,19 +50,19 @@ def grow(guesses: list[Floats], window: Arc, arc: Arc, motion: Motion) -> list[S
     return rivals
 
 
-def score(solution: Solution, arc: Arc) -> float:
+def score(solution: Estimate, arc: Arc) -> float:
     """A χ² in which outliers count little, for comparing orbits that reject different ones."""
     chi2 = solution.chi2
     tail = REJECT * (1 + np.log(np.maximum(chi2 / REJECT, 1)))
     return float(arc.weight @ np.minimum(chi2, tail))
 
 
-def implausibility(solution: Solution, arc: Arc, motion: Motion) -> float:
+def implausibility(solution: Estimate, arc: Arc, motion: Motion) -> float:
     """`score`, plus the price of being an unusual orbit."""
-    return score(solution, arc) + float(oddity(solution.parameters, motion.terms))
+    return score(solution, arc) + float(prior_chi2(solution.parameters, motion.terms))
 
 
-def _towards(added: Arc, solution: Solution, motion: Motion) -> Floats:
+def _towards(added: Arc, solution: Estimate, motion: Motion) -> Floats:
     """Orbits along the line of variations that pass closest to the `added` observations.
 
     After years, a short arc leaves the body anywhere along its orbit, even whole revolutions
@@ -79,11 +79,11 @@ def _towards(added: Arc, solution: Solution, motion: Motion) -> Floats:
     return line[deepest_minima(miss)]
 
 
-def _refit(guesses: Iterable[Floats], window: Arc, motion: Motion) -> list[Solution]:
+def _refit(guesses: Iterable[Floats], window: Arc, motion: Motion) -> list[Estimate]:
     """The corrected orbits that are still in the running, best first, each only once."""
     corrected = (correct(guess, motion, window, guided=True) for guess in guesses)
     possible = [s for s in corrected if admissible(s.parameters) and s.residuals.reached.any()]
-    kept: list[Solution] = []
+    kept: list[Estimate] = []
     for solution in sorted(possible, key=lambda s: implausibility(s, window, motion)):
         hopeless = kept and score(solution, window) > score(kept[0], window) + _HOPELESS
         if not hopeless and all(other.separation(solution) > 1 for other in kept):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._units import Booleans, Floats
 from ._arc import Arc
-from ._prior import oddity, pseudo_observations
+from ._prior import prior_chi2, pseudo_observations
 from ._residuals import Motion, Residuals, residuals
 
 # χ² with two degrees of freedom. A good observation exceeds the first once in a hundred times.
@@ -18,7 +18,7 @@ _MAX_REJECTION_ROUNDS = 30
 _FEWEST_KEPT = 4
 
 
-class Solution(NamedTuple):
+class Estimate(NamedTuple):
     """Where a correction ended."""
 
     parameters: Floats
@@ -33,7 +33,7 @@ class Solution(NamedTuple):
         """Of each observation, before any weighting."""
         return np.sum(self.residuals.scaled**2, axis=-1)
 
-    def separation(self, other: "Solution") -> float:
+    def separation(self, other: "Estimate") -> float:
         """How far `other` lies from this solution, in its standard deviations."""
         shift = self.residuals.design @ (other.parameters - self.parameters)
         return float(np.sqrt(self.weight @ np.sum(shift**2, axis=-1)))
@@ -41,7 +41,7 @@ class Solution(NamedTuple):
 
 def correct(
     parameters: Floats, motion: Motion, arc: Arc, used: Booleans | None = None, *, guided: bool
-) -> Solution:
+) -> Estimate:
     """Gauss-Newton iteration, with steps shortened until they improve the fit.
 
     Residuals large enough to be rejected count linearly (Huber's loss), so that a blunder
@@ -61,21 +61,21 @@ def correct(
         length = float(np.linalg.norm(pull) / np.sqrt(knee / REJECT))
         if length < tolerance or not remaining:
             break
-        cost = _cost(now, weight, knee) + guided * oddity(parameters, motion.terms)
+        cost = _cost(now, weight, knee) + guided * prior_chi2(parameters, motion.terms)
         for _ in range(_MAX_HALVINGS):
             trial = parameters + fraction * axes @ pull
             then = residuals(trial, motion, arc)
-            if _cost(then, weight, knee) + guided * oddity(trial, motion.terms) < cost:
+            if _cost(then, weight, knee) + guided * prior_chi2(trial, motion.terms) < cost:
                 parameters, now, fraction = trial, then, min(1.0, 2 * fraction)
                 break
             fraction /= 2
         else:
             break
     # Rounding in the integration can hide the last small gain.
-    return Solution(parameters, axes, now, used, robust, length < 0.3)
+    return Estimate(parameters, axes, now, used, robust, length < 0.3)
 
 
-def correct_and_reject(parameters: Floats, motion: Motion, arc: Arc) -> Solution:
+def correct_and_reject(parameters: Floats, motion: Motion, arc: Arc) -> Estimate:
     """Least squares, repeated until it comes back to a set of outliers that it has tried."""
     solution = correct(parameters, motion, arc, guided=False)
     tried = set()
@@ -118,7 +118,7 @@ def _excess(chi2: Floats) -> float:
     return max(1.0, float(np.median(chi2)) / _MEDIAN)
 
 
-def _inliers(solution: Solution) -> Booleans:
+def _inliers(solution: Estimate) -> Booleans:
     """The observations to use next: the worst few leave, and those that now fit come back."""
     used = solution.used
     score = _surprise(solution) / _excess(solution.chi2[used])
@@ -130,7 +130,7 @@ def _inliers(solution: Solution) -> Booleans:
     return keep
 
 
-def _surprise(solution: Solution) -> Floats:
+def _surprise(solution: Estimate) -> Floats:
     """The χ² of each observation against the orbit that all the others give.
 
     With H the covariance of the computed place and w the weight, the residual of a good

@@ -13,13 +13,13 @@ from ..orbits._elements import ECLIPTIC_TO_ICRF
 _TERM_RANGE = {"A1": 1e-6, "A2": 1e-6, "A3": 1e-6, "dt": 100.0}
 
 
-def oddity(parameters: Floats, terms: tuple[str, ...] = ()) -> Floats:
+def prior_chi2(parameters: Floats, terms: tuple[str, ...] = ()) -> Floats:
     """A χ² against a direct circle in the ecliptic: a few units at most for an ordinary orbit."""
     return np.sum(_departures(parameters, terms) ** 2, axis=-1)
 
 
 def pseudo_observations(parameters: Floats, terms: tuple[str, ...]) -> tuple[Floats, Floats]:
-    """The residuals and the design matrix that add `oddity` to a least-squares problem."""
+    """The residuals and the design matrix that add `prior_chi2` to a least-squares problem."""
     steps = np.r_[[1e-7] * 3, [1e-9] * 3, _ranges(terms)]
     values = _departures(parameters + np.eye(len(steps) + 1, len(steps), -1) * steps, terms)
     return -values[0], (values[1:] - values[0]).T / steps

@@ -12,7 +12,7 @@ from .._time._scales import iso_date, tdb_days
 from .._units import Floats, strip
 from ..orbits._orbit import Orbit
 from ._arc import Arc, stations, times
-from ._least_squares import Solution
+from ._least_squares import Estimate
 from ._measurements._weights import ARCSEC
 
 _STATIONS_SHOWN = 20
@@ -106,7 +106,7 @@ class OrbitFit:
 
 
 def report(
-    orbit: Orbit, table: QTable, arc: Arc, solution: Solution, converged: bool, message: str
+    orbit: Orbit, table: QTable, arc: Arc, solution: Estimate, converged: bool, message: str
 ) -> OrbitFit:
     """The public result, with the residuals back in the order of `table`."""
     angles, used = np.full((len(table), 4), np.nan), np.zeros(len(table), bool)

@@ -8,8 +8,8 @@ from .._time._scales import iso_date
 from .._units import GAUSS_GM
 from ._arc import Arc
 from ._growth import AS_GOOD, implausibility
-from ._least_squares import Solution
-from ._prior import oddity
+from ._least_squares import Estimate
+from ._prior import prior_chi2
 from ._residuals import Motion, residuals
 
 _MOST_REJECTED = 1 / 3
@@ -19,7 +19,7 @@ _FAR_APART = 6.0  # standard deviations
 _MORE_DATA = "observations over a longer time are needed"
 
 
-def misrepresented(best: Solution, arc: Arc) -> str:
+def misrepresented(best: Estimate, arc: Arc) -> str:
     """Whether the orbit fails to explain the observations."""
     advice = "check that they are of one object, and whether it needs force terms, as in fit='A2'"
     rejected = np.count_nonzero(~best.used)
@@ -30,7 +30,7 @@ def misrepresented(best: Solution, arc: Arc) -> str:
     return ""
 
 
-def undetermined(best: Solution, rough: list[Solution], arc: Arc, motion: Motion) -> str:
+def undetermined(best: Estimate, rough: list[Estimate], arc: Arc, motion: Motion) -> str:
     """Whether the observations allow orbits that the covariance would rule out.
 
     `best` comes from the first of the `rough` solutions, and the others are its rivals.
@@ -41,7 +41,7 @@ def undetermined(best: Solution, rough: list[Solution], arc: Arc, motion: Motion
     distance, sigma = _distance(best, arc, motion)
     if sigma > distance / 3:
         return f"the arc is too short to determine the distance; {_MORE_DATA}"
-    freed, guided = (oddity(s.parameters, motion.terms) for s in (best, leader))
+    freed, guided = (prior_chi2(s.parameters, motion.terms) for s in (best, leader))
     if not best.settled or freed > guided + _RUNAWAY:
         return f"the corrections did not settle on a plausible orbit; {_MORE_DATA}"
     for rival in rivals:
@@ -54,7 +54,7 @@ def undetermined(best: Solution, rough: list[Solution], arc: Arc, motion: Motion
     return ""
 
 
-def unlinked(best: Solution, arc: Arc) -> str:
+def unlinked(best: Estimate, arc: Arc) -> str:
     """Whether most of an apparition was rejected, so that it may be the orbit that is wrong."""
     apparition = arc.apparitions()
     count, used = np.bincount(apparition), np.bincount(apparition, best.used)
@@ -65,7 +65,7 @@ def unlinked(best: Solution, arc: Arc) -> str:
     return f"the orbit rejects most observations of the apparitions that begin on {dates}"
 
 
-def weak(best: Solution, arc: Arc, motion: Motion) -> str:
+def weak(best: Estimate, arc: Arc, motion: Motion) -> str:
     """Whether the orbit, though determined, is too uncertain for its covariance to be exact."""
     if 2 * best.used.sum() == len(best.parameters):
         return "there are only as many coordinates as parameters, so nothing checks this orbit"
@@ -77,7 +77,7 @@ def weak(best: Solution, arc: Arc, motion: Motion) -> str:
     return ""
 
 
-def variance_factor(best: Solution) -> float:
+def variance_factor(best: Estimate) -> float:
     """The reduced χ² if it is too large to be chance, and else 1: a covariance never shrinks."""
     from scipy.special import chdtri
 
@@ -86,14 +86,14 @@ def variance_factor(best: Solution) -> float:
     return chi2 / freedom if freedom > 0 and chi2 > chdtri(freedom, 0.01) else 1.0
 
 
-def _distance(solution: Solution, arc: Arc, motion: Motion) -> tuple[float, float]:
+def _distance(solution: Estimate, arc: Arc, motion: Motion) -> tuple[float, float]:
     """From the observer at the epoch of the fit, and its standard deviation."""
     observer = arc.heliocentric_observer[np.argmin(np.abs(arc.days - motion.epoch))]
     distance, sight = erfa.pn(solution.parameters[:3] - observer)
     return distance, float(np.linalg.norm(sight @ solution.axes[:3]))
 
 
-def _curved(best: Solution, arc: Arc, motion: Motion) -> bool:
+def _curved(best: Estimate, arc: Arc, motion: Motion) -> bool:
     """Whether orbits two standard deviations away fit much worse than the covariance implies."""
     for step in (2 * best.axes[:, -1], -2 * best.axes[:, -1]):
         expected = best.residuals.scaled - best.residuals.design @ step

@@ -6,11 +6,11 @@ import astropy.units as u
 import numpy as np
 
 from .._errors import InputError, InputTypeError, unknown_name
-from .._shapes import common_shape
+from .._shapes import common_shape, shapes_of
 from .._tables._strings import TEXT
 from .._time._scales import as_time, tdb_days
 from .._units import AU_PER_DAY, Floats, strip
-from ._elements import B1950_TO_J2000, ECLIPTIC_TO_ICRF, mean_motion, rotate
+from ._elements import B1950_TO_J2000, ECLIPTIC_TO_ICRF, mean_motion, rotate_state
 from ._fields import Fields
 from ._nongrav import NonGrav
 from ._states import Photometry
@@ -32,7 +32,7 @@ def from_elements(elements: dict[str, Any], times: dict[str, Any], equinox: str)
         raise InputError("give the place on the orbit as either M or tp")
     if str(equinox).upper() not in ("J2000", "B1950"):
         raise unknown_name("equinox", equinox, ["J2000", "B1950"])
-    common_shape(given)
+    common_shape(shapes_of(given))
 
     n_ratio = _n_ratio(given)
     if n_ratio is not None:
@@ -40,7 +40,7 @@ def from_elements(elements: dict[str, Any], times: dict[str, Any], equinox: str)
     epoch, state, faults = state_from_elements(given)
     raise_first(faults)
     if equinox.upper() == "B1950":
-        state = rotate(B1950_TO_J2000, state)
+        state = rotate_state(B1950_TO_J2000, state)
     return Fields(epoch, state, n_ratio=n_ratio)
 
 
@@ -50,7 +50,7 @@ def from_vectors(position: Any, velocity: Any, epoch: Any, frame: str) -> Fields
     if r.shape[-1:] != (3,) or v.shape[-1:] != (3,):
         raise InputError(f"position and velocity need shape (..., 3), not {r.shape} and {v.shape}")
     days = tdb_days(as_time(epoch, "epoch"))
-    common_shape({"position": r[..., 0], "velocity": v[..., 0], "epoch": days})
+    common_shape(shapes_of({"position": r[..., 0], "velocity": v[..., 0], "epoch": days}))
     state = np.concatenate(np.broadcast_arrays(r, v), axis=-1)
     raise_first(state_faults(days, state))
     return Fields(days, to_icrf(state, frame)).broadcast()
@@ -64,7 +64,9 @@ def describe(fields: Fields, name: Any, H: Any, G: Any, nongrav: NonGrav | None)
     H, G = _magnitude(H, "H"), _magnitude(G, "G")
     terms = None if nongrav is None else nongrav._to_array()
     forces = None if terms is None else terms[..., 0]
-    common_shape({"the orbit": fields.epoch, "name": names, "H": H, "G": G, "nongrav": forces})
+    common_shape(
+        shapes_of({"the orbit": fields.epoch, "name": names, "H": H, "G": G, "nongrav": forces})
+    )
     return fields._replace(name=names, photometry=Photometry(H, G), nongrav=terms)
 
 
@@ -74,7 +76,7 @@ def to_icrf(state: Floats, frame: str) -> Floats:
         case "equatorial":
             return state
         case "ecliptic":
-            return rotate(ECLIPTIC_TO_ICRF, state)
+            return rotate_state(ECLIPTIC_TO_ICRF, state)
     raise unknown_name("frame", frame, ["equatorial", "ecliptic"])
 
 

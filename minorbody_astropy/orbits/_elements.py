@@ -44,7 +44,7 @@ class Elements(NamedTuple):
     M: Floats
 
 
-def rotate(matrix: Floats, state: Floats) -> Floats:
+def rotate_state(matrix: Floats, state: Floats) -> Floats:
     """A state (..., 6) with its position and velocity multiplied by one 3×3 matrix."""
     vectors = np.reshape(state, (*np.shape(state)[:-1], 2, 3))
     # Not matmul: BLAS may round a row differently according to the size of its batch.
@@ -101,7 +101,7 @@ def _to_perihelion(rows: Floats, gm: float, to_icrf: Floats) -> None:
 @np.errstate(all="ignore")
 def to_elements(state: Floats, gm: float = GAUSS_GM) -> Elements:
     """The elements of a state (..., 6). In the ecliptic node = 0; on a circle argp = 0."""
-    position, velocity = np.split(rotate(ECLIPTIC_TO_ICRF.T, state), 2, axis=-1)
+    position, velocity = np.split(rotate_state(ECLIPTIC_TO_ICRF.T, state), 2, axis=-1)
     momentum = np.cross(position, velocity)
     r, h = np.linalg.norm(position, axis=-1), np.linalg.norm(momentum, axis=-1)
     radial = h <= _NOISE * r * np.linalg.norm(velocity, axis=-1)

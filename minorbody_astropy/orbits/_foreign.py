@@ -15,7 +15,7 @@ from ._elements import JPL_GM
 from ._states import NONGRAV_COLUMNS, Photometry
 
 
-class Source(NamedTuple):
+class TableContent(NamedTuple):
     """The columns of a table, and what they leave unsaid."""
 
     columns: dict[str, Any]
@@ -24,7 +24,7 @@ class Source(NamedTuple):
     scale: str = "tdb"
 
 
-def recognise(table: Any) -> Source:
+def recognise(table: Any) -> TableContent:
     """Take a table apart, and tell by its columns whether JPL, the MPC or sbpy made it."""
     from_sbpy = hasattr(table, "field_names") and hasattr(table, "table")
     columns = _columns(table.table if from_sbpy else table)
@@ -38,7 +38,7 @@ def recognise(table: Any) -> Source:
         columns |= _mpc_force_terms(columns)
     if from_sbpy and {"desig", "number", "Tp"} <= columns.keys():
         columns |= {key: _as_tt(columns[key]) for key in ("epoch", "Tp") if key in columns}
-    return Source(
+    return TableContent(
         columns,
         frame="ecliptic" if from_horizons or from_sbpy or "orbtype" in labels else None,
         gm=JPL_GM if from_jpl else GAUSS_GM,

@@ -13,12 +13,12 @@ from .._tables._headings import Heading
 from .._units import AU_PER_DAY, Floats
 from ._arguments import ELEMENT_UNITS, to_icrf
 from ._column_names import VECTORS, identify, usual_names
-from ._elements import B1950_TO_J2000, rotate
+from ._elements import B1950_TO_J2000, rotate_state
 from ._fields import Fields
-from ._foreign import Source, recognise
+from ._foreign import TableContent, recognise
 from ._lookup import name_parts
 from ._nongrav import NONGRAV_UNITS
-from ._rows import read_rows
+from ._rows import orbits_from_rows
 from ._states import NONGRAV_COLUMNS, Photometry, Status
 
 _USUAL_UNITS = ELEMENT_UNITS | dict.fromkeys(("inc", "node", "argp", "M"), u.deg)
@@ -51,15 +51,15 @@ def read_table(
         foreign = [k for k, origin in enumerate(origins) if _is_not_the_sun(origin)]
         cells.reject("origin", foreign, "is not the Sun: orbits are heliocentric")
 
-    fields, bad = read_rows(columns, gm or source.gm, cells.rejected)
+    fields, bad = orbits_from_rows(columns, gm or source.gm, cells.rejected)
     if b1950.any():
         turned = np.delete(b1950, list(bad))[:, None]
-        state = np.where(turned, rotate(B1950_TO_J2000, fields.state), fields.state)
+        state = np.where(turned, rotate_state(B1950_TO_J2000, fields.state), fields.state)
         fields = fields._replace(state=state).broadcast()
     return fields, bad
 
 
-def _motion(cells: Cells, source: Source, frame: str | None, meta: Any) -> dict[str, Any]:
+def _motion(cells: Cells, source: TableContent, frame: str | None, meta: Any) -> dict[str, Any]:
     """The times, with the elements or the state or both."""
     missing = [group for group in _NEEDED_ELEMENTS if not any(field in cells for field in group)]
     has_vectors = all(field in cells for field in VECTORS)
@@ -84,7 +84,7 @@ def _motion(cells: Cells, source: Source, frame: str | None, meta: Any) -> dict[
     return columns
 
 
-def _lacks(missing: Sequence[tuple[str, ...]], source: Source) -> FormatError:
+def _lacks(missing: Sequence[tuple[str, ...]], source: TableContent) -> FormatError:
     needed = "; ".join(" or ".join(map(usual_names, group)) for group in missing)
     found = first_few(list(source.columns), most=15) or "none"
     return FormatError(f"the table has no column for: {needed} (its columns are {found})")
@@ -160,7 +160,7 @@ def _is_not_the_sun(origin: str) -> bool:
     return any(word in origin.casefold() for word in ("ssb", "bary", "earth", "geo"))
 
 
-def _covariance(cells: Cells, source: Source, headings: dict[str, Heading]) -> dict[str, Any]:
+def _covariance(cells: Cells, source: TableContent, headings: dict[str, Heading]) -> dict[str, Any]:
     """The column that `to_table` writes, with the names of the fitted force terms."""
     column: Any = source.columns[headings["covariance"].label] if "covariance" in cells else ()
     if not len(column):

@@ -8,7 +8,7 @@ import astropy.units as u
 import numpy as np
 
 from .._errors import InputError
-from .._shapes import common_shape
+from .._shapes import common_shape, shapes_of
 from .._units import AU_PER_DAY2, Floats, strip
 from ._states import NONGRAV_COLUMNS
 
@@ -72,7 +72,7 @@ class NonGrav:
             name: strip(getattr(self, name), NONGRAV_UNITS.get(name, u.one), name).copy()
             for name in NONGRAV_COLUMNS
         }
-        common_shape(values)
+        common_shape(shapes_of(values))
         for name, value in values.items():
             if not np.isfinite(value).all():
                 raise InputError(f"{name} must be finite")

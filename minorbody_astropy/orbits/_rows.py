@@ -19,7 +19,7 @@ _AGREEMENT = 1e-7  # of elements with vectors, relative
 _ROUNDING = 1e-12  # of an element that has been written and read back
 
 
-def read_rows(
+def orbits_from_rows(
     columns: Mapping[str, Any], gm: float = GAUSS_GM, rejected: Mapping[int, str] | None = None
 ) -> tuple[Fields, dict[int, str]]:
     """The good rows, and the causes of the bad ones by index, those already `rejected` included.

@@ -8,6 +8,7 @@ import numpy as np
 from astropy.time import Time
 
 from .._errors import InputError
+from .._shapes import broadcast
 from .._time._scales import as_time, tdb_days
 from .._units import LIGHT_SPEED, Floats
 from ..frames._rotations import rotation_x, rotation_z
@@ -16,7 +17,7 @@ from ..orbits._elements import ECLIPTIC_TO_ICRF, since_perihelion, to_state
 from ..orbits._kepler import kepler
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import Status
-from ._arguments import angles, broadcast
+from ._arguments import angles
 from ._mean_orbits import MEAN_LONGITUDE
 
 
@@ -57,7 +58,7 @@ def vector_elements(inc: u.Quantity, node: u.Quantity, argp: u.Quantity) -> tupl
     >>> print(P, Q.round(4))
     [1. 0. 0.] [0.     0.9175 0.3978]
     """
-    i, Omega, omega = broadcast(*angles(inc=inc, node=node, argp=argp))
+    i, Omega, omega = broadcast(**angles(inc=inc, node=node, argp=argp))
     axes = ECLIPTIC_TO_ICRF @ rotation_z(-Omega) @ rotation_x(-i) @ rotation_z(-omega)
     return axes[..., 0], axes[..., 1]
 

@@ -8,10 +8,11 @@ import erfa
 import numpy as np
 
 from .._errors import InputError
+from .._shapes import broadcast
 from .._units import SECONDS_PER_DAY
 from ..integrators._problem import finite
 from ..orbits._kepler import kepler
-from ._arguments import angles, broadcast
+from ._arguments import angles
 
 EARTH_GM = 398601.3  # km³/s²
 EARTH_RADIUS = 6378.0  # km
@@ -48,7 +49,7 @@ def geostationary_look_angles(
     >>> print(f"{azimuth:.3f}, {altitude:.3f}")
     206.254 deg, 24.197 deg
     """
-    phi, site, satellite = broadcast(*angles(lat=lat, lon=lon, satellite_lon=satellite_lon))
+    phi, site, satellite = broadcast(**angles(lat=lat, lon=lon, satellite_lon=satellite_lon))
     if (abs(phi) > np.pi / 2).any():
         raise InputError(f"lat must be between -90 and 90 degrees: got {lat}")
     in_meridian = GEOSTATIONARY_RADIUS * np.cos(satellite - site)
@@ -86,7 +87,7 @@ def ground_track(e: Any, inc: u.Quantity, argp: u.Quantity) -> tuple[u.Quantity,
     >>> print(f"{lon.max():.2f}, {lat.max():.2f}")
     1.78 deg, 20.00 deg
     """
-    e, i, omega = broadcast(finite(e, u.one, "e"), *angles(inc=inc, argp=argp))
+    e, i, omega = broadcast(e=finite(e, u.one, "e"), **angles(inc=inc, argp=argp))
     if ((e < 0) | (e >= 1)).any():
         raise InputError("e must be at least 0 and below 1: the orbit is an ellipse")
     # With a = GM = 1, time is the angle through which the Earth has turned.

@@ -9,10 +9,10 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import InputError
-from .._time._scales import time_from_days
+from .._time._scales import one_day, time_from_days
 from .._units import KM_PER_S, SECONDS_PER_DAY, Floats
 from ..integrators import everhart
-from ._arguments import instant, positive
+from ._arguments import positive
 from ._mean_orbits import SUN_GM, Planet, planet, tangent_state
 
 
@@ -79,7 +79,7 @@ class HohmannTransfer:
             ``target_position`` and ``target_distance``. The last distance is the plan's miss.
         """
         home, away = planet(self.origin), planet(self.target)
-        launch = instant(self.launch_date, "launch_date") * SECONDS_PER_DAY
+        launch = one_day(self.launch_date, "launch_date") * SECONDS_PER_DAY
         dv = positive(self.dv_depart if dv_depart is None else dv_depart, KM_PER_S, "dv_depart")
         start = _departure(home, away, self.altitude.to_value(u.km), launch, dv)
 
@@ -139,7 +139,7 @@ def hohmann(
     if home == away:
         raise InputError(f"origin and target are both {home.name}: name two planets")
     height = positive(altitude, u.km, "altitude")
-    earliest = instant(Time.now() if after is None else after, "after") * SECONDS_PER_DAY
+    earliest = one_day(Time.now() if after is None else after, "after") * SECONDS_PER_DAY
     flight = _flight_time(home, away)
     launch = _next_launch(home, away, earliest)
     leave = _next_launch(away, home, launch + flight)

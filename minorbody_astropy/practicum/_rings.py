@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from .._errors import InputError
-from .._time._scales import as_time, tdb_days, time_from_days
+from .._time._scales import as_time, one_day, tdb_days, time_from_days
 from .._units import LIGHT_SPEED, Floats
 from ..planets._kernel import Kernel, KernelName, open_kernel
-from ._arguments import instant
 
 
 def ring_orientation(time: Time, *, kernel: KernelName = "de200") -> tuple[u.Quantity, u.Quantity]:
@@ -76,7 +75,7 @@ def ring_plane_crossings(start: Time, stop: Time, *, kernel: KernelName = "de200
     >>> print(crossings.to_value("iso", "date"))
     ['2009-09-04' '2025-03-23']
     """
-    first, last, planets = instant(start, "start"), instant(stop, "stop"), open_kernel(kernel)
+    first, last, planets = one_day(start, "start"), one_day(stop, "stop"), open_kernel(kernel)
     if last < first:
         raise InputError("stop is before start: swap them")
     planets.check_span([first, last])

@@ -35,7 +35,7 @@ class Observer(NamedTuple):
     ground: Ground | None = None
 
 
-def locate(observer: Any, time: Time, kernel: Kernel) -> Observer:
+def resolve_observer(observer: Any, time: Time, kernel: Kernel) -> Observer:
     """Resolve the ``observer`` argument of a public function, in the shape of `time`."""
     days = tdb_days(time)
     kernel.check_span(days)

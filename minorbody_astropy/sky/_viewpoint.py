@@ -14,7 +14,7 @@ from .._units import J2000, LIGHT_SPEED, Floats
 from ..frames._chain import to_true_equator
 from ..frames._turns import matrix
 from ..planets._kernel import Kernel
-from ._observer import Ground, locate
+from ._observer import Ground, resolve_observer
 from ._vectors import aberrate, direction, dot, norm
 
 _NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 0.05 mas
@@ -41,7 +41,7 @@ class Viewpoint:
     ) -> None:
         if precession not in tuple(_TRUE_EQUATOR):
             raise unknown_name("precession", precession, _TRUE_EQUATOR)
-        located = locate(observer, time, kernel)
+        located = resolve_observer(observer, time, kernel)
         self.label = located.label
         self.time = time.ravel()
         self.days = located.days.ravel()

@@ -52,7 +52,7 @@ def test_no_crossing(stop):
     [
         ("2010-01-01", "2009-01-01", "before start"),
         ("1900-01-01", "2009-01-01", "outside DE200"),
-        (DATES, "2009-01-01", "single time"),
+        (DATES, "2009-01-01", "one time"),
     ],
 )
 def test_bad_intervals(start, stop, message):

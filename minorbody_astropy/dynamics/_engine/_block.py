@@ -11,7 +11,7 @@ from ..._tasks import abandoned
 from ..._units import LIGHT_SPEED, Floats, Integers
 from ...orbits._states import States, Status
 from ...planets._kernel import Kernel, open_kernel
-from ...planets._table import Table, pack
+from ...planets._series import PlanetSeries, load_series
 from .._model import Model
 from ._encounters import EVENT, MOST_PER_BODY, Log
 from ._everhart import POSITION, TILE, VELOCITY
@@ -94,15 +94,20 @@ def _light_time_bound(block: Block, live: Any, farthest: float) -> float:
     return 6 * (state[:, :3].max() + state[:, 3:].max() * flight + farthest) / LIGHT_SPEED
 
 
-def _table(block: Block, live: Any, kernel: Kernel, light: float) -> Table:
+def _table(block: Block, live: Any, kernel: Kernel, light: float) -> PlanetSeries:
     epochs, span = block.states.epoch[live], block.span[live]
     start, stop = min(epochs.min(), span.min() - light), max(epochs.max(), span.max())
     interval = kernel.pages(start - LONGEST_STEP, stop + LONGEST_STEP)
-    return pack(kernel, *interval, block.model.asteroids, not block.model.planets)
+    return load_series(kernel, *interval, block.model.asteroids, not block.model.planets)
 
 
 def _job(
-    block: Block, moving: Integers, side: int, kernel: Kernel, table: Table, requests: Requests
+    block: Block,
+    moving: Integers,
+    side: int,
+    kernel: Kernel,
+    table: PlanetSeries,
+    requests: Requests,
 ) -> Job:
     direction = (-1.0, 1.0)[side]
     queue = moving[np.argsort(-direction * block.states.epoch[moving], kind="stable")]

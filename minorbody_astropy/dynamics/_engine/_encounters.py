@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..._compiled import inlined, routine
 from ..._simd import WIDTH, Lanes, Mask, Vector, dot, extract, lane, load, splat, spread
-from ...planets._table import SUN, Table, body_state
+from ...planets._series import SUN, PlanetSeries, body_state
 from ._everhart import END, POINTS, POSITION, Tile, state_within
 from ._step_size import is_near
 from ._system import System
@@ -41,13 +41,15 @@ class Log(NamedTuple):
 
 @routine
 def watch(
-    log: Log, system: System, table: Table, orbit: int, track: Track, tile: Tile, index: int
+    log: Log, system: System, table: PlanetSeries, orbit: int, track: Track, tile: Tile, index: int
 ) -> float:
     """Record what one orbit meets in its step. Return the τ of its impact, or `NO_IMPACT`."""
     cut = NO_IMPACT
     for body in range(SUN, system.count):
         d = spread(tile.end[POSITION], index) - spread(system.position[body], END)
-        if body == tile.traits.itself[index] or not lane(is_near(system, body, dot(d, d)), 0):
+        if body == tile.traits.own_perturber[index] or not lane(
+            is_near(system, body, dot(d, d)), 0
+        ):
             continue
         radius, low = system.radius[body], 0.0
         over = _is_over(table, body, radius, track, tile, index, load(POINTS))
@@ -73,7 +75,7 @@ def watch(
 
 @routine
 def _about(
-    table: Table, body: int, track: Track, tile: Tile, index: int, tau: Lanes
+    table: PlanetSeries, body: int, track: Track, tile: Tile, index: int, tau: Lanes
 ) -> tuple[Vector, Vector]:
     """Position and velocity about a body, at eight fractions of the step."""
     h = track.end - track.time
@@ -84,7 +86,7 @@ def _about(
 
 @routine
 def _is_over(
-    table: Table, body: int, radius: float, track: Track, tile: Tile, index: int, tau: Lanes
+    table: PlanetSeries, body: int, radius: float, track: Track, tile: Tile, index: int, tau: Lanes
 ) -> Mask:
     """Where an approach has ended: the orbit is receding, or is below the surface."""
     d, w = _about(table, body, track, tile, index, tau)
@@ -93,7 +95,7 @@ def _is_over(
 
 @inlined
 def _refine(
-    table: Table,
+    table: PlanetSeries,
     body: int,
     radius: float,
     track: Track,

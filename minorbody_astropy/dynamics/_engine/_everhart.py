@@ -28,7 +28,7 @@ from ..._simd import (
     where,
 )
 from ...integrators._radau import radau_rule
-from ...planets._table import SUN
+from ...planets._series import SUN
 from ._forces import TRAITS, perturbation, solar_attraction
 from ._lagrange import derivatives
 from ._system import System
@@ -62,7 +62,11 @@ TILE = np.dtype(
         ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node; [0] is at the end
         ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # each node, in the last full sweep
         ("drift", np.float64, WIDTH),  # how far a node has moved since, squared
-        ("leeway", np.float64, WIDTH),  # the `drift` that leaves the perturbations good enough
+        (
+            "allowed_drift",
+            np.float64,
+            WIDTH,
+        ),  # the `drift` that the perturbations can bear
         ("unsettled", np.float64, WIDTH),  # 1 while the lane's g may still change
         ("traits", TRAITS),
     ]
@@ -171,7 +175,7 @@ def _all_settled(tiles: Any) -> bool:
     settled = True
     for i in range(len(tiles)):
         tile = tiles[i]
-        unsettled = where(load(tile.drift) > load(tile.leeway), load(tile.unsettled), 0.0)
+        unsettled = where(load(tile.drift) > load(tile.allowed_drift), load(tile.unsettled), 0.0)
         store(tile.unsettled, unsettled)
         settled &= not any_lane(unsettled > 0.0)
     return settled

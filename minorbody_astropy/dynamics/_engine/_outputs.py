@@ -20,7 +20,7 @@ from ..._simd import (
     where,
 )
 from ..._units import LIGHT_SPEED, Floats
-from ...planets._table import SUN, Table, body_state
+from ...planets._series import SUN, PlanetSeries, body_state
 from ._everhart import POSITION, Tile, state_within
 from ._track import Track
 
@@ -53,7 +53,13 @@ def longest_light_time(requests: Requests, tile: Tile, index: int) -> float:
 
 @routine
 def serve(
-    requests: Requests, table: Table, track: Track, tile: Tile, index: int, light: float, cut: float
+    requests: Requests,
+    table: PlanetSeries,
+    track: Track,
+    tile: Tile,
+    index: int,
+    light: float,
+    cut: float,
 ) -> None:
     """Answer the requests whose time, or time of emission, lies in a track's step by τ = `cut`."""
     h = track.end - track.time
@@ -115,7 +121,7 @@ def _emission(
 def _write(
     requests: Requests,
     k: int,
-    table: Table,
+    table: PlanetSeries,
     track: Track,
     tile: Tile,
     index: int,

@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 from ..._compiled import compiled, inlined, routine
 from ..._simd import WIDTH, lane, load
 from ...orbits._states import Status
-from ...planets._table import Table
+from ...planets._series import PlanetSeries
 from ._encounters import NO_IMPACT, Log, watch
 from ._everhart import POINTS, POSITION, Tile, take_step
 from ._outputs import Requests, longest_light_time, serve
 from ._step_size import plan_step
-from ._system import System, locate
-from ._track import RUNNING, Track, alight, board, enter_system
+from ._system import System, place_perturbers
+from ._track import RUNNING, Track, copy_from_lane, copy_to_lane, enter_system
 
 _OK, _IMPACT, _OUT_OF_RANGE, _NOT_CONVERGED = map(int, Status)
 _SHORTEST_STEP = 2.0**-30  # days
@@ -39,7 +39,7 @@ class Job(NamedTuple):
     direction: float  # 1 or -1
     family: int  # this many consecutive tracks take the steps of the first
     systems: NDArray[Any]
-    table: Table
+    table: PlanetSeries
     tiles: NDArray[Any]
     requests: Requests
     log: Log
@@ -110,12 +110,12 @@ def _keep_in_step(tracks: Any, group: Any, family: int) -> None:
 def _step_group(job: Job, group: Any) -> None:
     system, time = job.systems[0], job.tracks[group[0]].time
     h = job.tracks[group[0]].end - time
-    locate(system, job.table, time, h * load(POINTS))
+    place_perturbers(system, job.table, time, h * load(POINTS))
     for start in range(0, len(group), len(job.tiles) * WIDTH):
         batch = group[start : start + len(job.tiles) * WIDTH]
         tiles = job.tiles[: (len(batch) + WIDTH - 1) // WIDTH]
         for i in range(len(tiles) * WIDTH):  # spare lanes repeat the last orbit
-            board(job.tracks[batch[min(i, len(batch) - 1)]], tiles[i // WIDTH], i % WIDTH)
+            copy_to_lane(job.tracks[batch[min(i, len(batch) - 1)]], tiles[i // WIDTH], i % WIDTH)
         if h == 0:  # a track begins with a step of no length, which finds its acceleration
             for i in range(len(tiles)):
                 enter_system(system, tiles[i])
@@ -136,7 +136,7 @@ def _conclude(job: Job, system: System, tile: Tile, orbits: Any) -> None:
         light = longest_light_time(requests, tile, i)
         if _may_hold_requests(requests, track, light):
             serve(requests, job.table, track, tile, i, light, cut)
-        alight(track, tile, i)
+        copy_from_lane(track, tile, i)
         if cut != NO_IMPACT:
             track.fate, track.time = _IMPACT, track.time + cut * (track.end - track.time)
         else:
@@ -153,7 +153,9 @@ def _may_hold_requests(requests: Requests, track: Track, light: float) -> bool:
 
 
 @inlined
-def _schedule(track: Track, step: float, light: float, direction: float, table: Table) -> None:
+def _schedule(
+    track: Track, step: float, light: float, direction: float, table: PlanetSeries
+) -> None:
     on_grid, track.time = track.end != track.time, track.end
     time = direction * track.time
     if time >= direction * track.stop + (light if direction < 0 else 0.0):

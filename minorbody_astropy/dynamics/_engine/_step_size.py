@@ -17,7 +17,7 @@ from ..._simd import (
     store,
     where,
 )
-from ...planets._table import SUN
+from ...planets._series import SUN
 from ._everhart import END, POSITION, VELOCITY, Tile
 from ._lagrange import derivatives
 from ._system import System
@@ -42,10 +42,13 @@ _ROUNDING = 4e-16
 def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask]:
     """The next step, a power of two days, and where the last one ended near a body.
 
-    Also sets the tile's `leeway` for that next step.
+    Also sets the tile's `allowed_drift` for that next step.
     """
     position, velocity = load(tile.end[POSITION]), load(tile.end[VELOCITY])
-    itself, negligible = load(tile.traits.itself), _NEGLIGIBLE_IMPULSE * system.tolerance**2
+    own_perturber, negligible = (
+        load(tile.traits.own_perturber),
+        _NEGLIGIBLE_IMPULSE * system.tolerance**2,
+    )
     r = position - spread(system.position[SUN], END)
     r2 = dot(r, r)
     time_scale = _orbital_time_scale(
@@ -59,14 +62,14 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
     for body in range(SUN + 1, system.count):
         d = position - spread(system.position[body], END)
         w = direction * (velocity - spread(system.velocity[body], END))
-        d2 = where(itself == body, 1e12, dot(d, d))
+        d2 = where(own_perturber == body, 1e12, dot(d, d))
         closeness = rough_inverse_sqrt(d2)
         gm_d = system.gm[body] * closeness
         step = smaller(step, _encounter_step(d2, dot(d, w), dot(w, w), gm_d, negligible, closeness))
         tide += gm_d * closeness * closeness
         near = near | is_near(system, body, d2)
-    leeway = _STALE_ALLOWANCE * negligible / (tide * step)
-    store(tile.leeway, larger(leeway * leeway, _ROUNDING**2 * r2))
+    allowed_drift = _STALE_ALLOWANCE * negligible / (tide * step)
+    store(tile.allowed_drift, larger(allowed_drift * allowed_drift, _ROUNDING**2 * r2))
     return power_of_two_below(step), near
 
 

@@ -22,7 +22,7 @@ from ..._units import GAUSS_GM, KM_PER_AU
 from ...planets._bodies import MAJOR_BODIES, RADIUS_KM
 from ...planets._constants import ASTEROID_GM
 from ...planets._kernel import Kernel
-from ...planets._table import FIRST_ASTEROID, LINKS, SUN, Table, link_state
+from ...planets._series import FIRST_ASTEROID, LINKS, SUN, PlanetSeries, link_state
 from .._model import Model
 
 NEWTON, SOLAR_RELATIVITY, EIH = range(3)
@@ -32,7 +32,7 @@ _ASTEROID_RADIUS_KM = 100.0  # smaller than any of the 16; it keeps a body off t
 System: TypeAlias = Any
 SYSTEM = np.dtype(
     [
-        # At the eight times last given to `locate`, one in each lane:
+        # At the eight times last given to `place_perturbers`, one in each lane:
         ("position", np.float64, (len(LINKS), 3, WIDTH)),
         ("velocity", np.float64, (len(LINKS), 3, WIDTH)),
         ("acceleration", np.float64, (FIRST_ASTEROID, 3, WIDTH)),  # these two for EIH alone
@@ -78,7 +78,7 @@ def new_system(model: Model, kernel: Kernel, within: Mapping[str, float]) -> NDA
 
 
 @routine
-def locate(system: System, table: Table, day: float, after: Lanes) -> None:
+def place_perturbers(system: System, table: PlanetSeries, day: float, after: Lanes) -> None:
     """Put every body where it is at ``day + after``."""
     for link in range(system.count):
         position, velocity = link_state(table, link, day, after)

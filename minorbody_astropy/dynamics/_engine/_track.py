@@ -7,7 +7,7 @@ import numpy as np
 from ..._compiled import inlined, routine
 from ..._simd import Lanes, Vector, dot, load, splat, spread, store, where
 from ...orbits._states import NONGRAV_COLUMNS
-from ...planets._table import PLUTO, SUN
+from ...planets._series import PLUTO, SUN
 from ._everhart import CARRIED, END, POSITION, VELOCITY, Tile
 from ._system import System
 
@@ -24,8 +24,8 @@ TRACK = np.dtype(
         ("after_last", np.int64),
         ("row", np.int64),  # the row of `Requests.out` that answers the first
         ("carried", np.float64, (CARRIED, 3)),
-        ("leeway", np.float64),
-        ("itself", np.float64),
+        ("allowed_drift", np.float64),
+        ("own_perturber", np.float64),
         ("pushed", np.float64),
         ("nongrav", np.float64, len(NONGRAV_COLUMNS)),
     ]
@@ -37,13 +37,13 @@ _SAME_POSITION, _SAME_VELOCITY = 1e-3, 1e-2
 
 
 @inlined
-def board(track: Track, tile: Tile, index: int) -> None:
+def copy_to_lane(track: Track, tile: Tile, index: int) -> None:
     """Put a track in a lane."""
     for row in range(CARRIED):
         for axis in range(3):
             tile.start[row, axis, index] = track.carried[row, axis]
-    tile.leeway[index] = track.leeway
-    tile.traits.itself[index] = track.itself
+    tile.allowed_drift[index] = track.allowed_drift
+    tile.traits.own_perturber[index] = track.own_perturber
     tile.traits.pushed[index] = track.pushed
     if track.pushed:
         for term in range(len(track.nongrav)):
@@ -51,13 +51,13 @@ def board(track: Track, tile: Tile, index: int) -> None:
 
 
 @inlined
-def alight(track: Track, tile: Tile, index: int) -> None:
+def copy_from_lane(track: Track, tile: Tile, index: int) -> None:
     """Take a track from its lane, at the end of the step."""
     for row in range(CARRIED):
         for axis in range(3):
             track.carried[row, axis] = tile.end[row, axis, index]
-    track.leeway = tile.leeway[index]
-    track.itself = tile.traits.itself[index]
+    track.allowed_drift = tile.allowed_drift[index]
+    track.own_perturber = tile.traits.own_perturber[index]
 
 
 @inlined
@@ -67,17 +67,17 @@ def enter_system(system: System, tile: Tile) -> None:
     velocity = load(tile.start[VELOCITY]) + spread(system.velocity[SUN], END)
     store(tile.start[POSITION], position)
     store(tile.start[VELOCITY], velocity)
-    store(tile.traits.itself, which_perturber(system, position, velocity))
+    store(tile.traits.own_perturber, which_perturber(system, position, velocity))
 
 
 @routine
 def which_perturber(system: System, position: Vector, velocity: Vector) -> Lanes:
     """Pluto or the asteroid that has much this barycentric state, whatever its name; or 0."""
-    itself = splat(0.0)
+    own_perturber = splat(0.0)
     for body in range(PLUTO, system.count):
         d = position - spread(system.position[body], END)
         w = velocity - spread(system.velocity[body], END)
         here = dot(d, d) < _SAME_POSITION**2 * dot(position, position)
         alike = dot(w, w) < _SAME_VELOCITY**2 * dot(velocity, velocity)
-        itself = where(here & alike, body, itself)
-    return itself
+        own_perturber = where(here & alike, body, own_perturber)
+    return own_perturber

@@ -9,7 +9,7 @@ import numpy as np
 from ..._units import GAUSS_GM, LIGHT_SPEED, Floats, Integers
 from ...orbits._kepler import kepler
 from .._arc import Arc
-from .._prior import oddity
+from .._prior import prior_chi2
 from .._residuals import project
 from ._two_positions import state_between
 
@@ -30,7 +30,7 @@ def ranging(arc: Arc, epoch: float) -> Floats:
     state = state_between(first, last, elapsed - (rho2 - rho1) / LIGHT_SPEED)
     state = kepler(state, epoch - arc.days[0] + rho1 / LIGHT_SPEED)
 
-    cost = np.nan_to_num(misfit(state, epoch, arc) + oddity(state), nan=np.inf, posinf=np.inf)
+    cost = np.nan_to_num(misfit(state, epoch, arc) + prior_chi2(state), nan=np.inf, posinf=np.inf)
     chosen = deepest_minima(cost.min(axis=1))
     return state[chosen, cost[chosen].argmin(axis=1)]
 

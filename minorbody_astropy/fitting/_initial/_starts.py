@@ -7,7 +7,7 @@ import numpy as np
 from ..._units import GAUSS_GM, KM_PER_AU, SECONDS_PER_DAY, Floats
 from ...orbits._kepler import kepler
 from .._arc import Arc
-from .._prior import oddity
+from .._prior import prior_chi2
 from ._gauss import bend, gauss
 from ._ranging import misfit
 
@@ -74,5 +74,5 @@ def _solve(three: Arc, epoch: float, judges: Arc) -> Triplet:
     states = kepler(states[admissible(states)], epoch - three.days[1])
     cost = misfit(states, epoch, judges)
     sigma = three.sigma.mean()
-    order = np.argsort(cost + oddity(states))
+    order = np.argsort(cost + prior_chi2(states))
     return Triplet(states[order], cost[order] / judges.size, bend(three.sight) < 2 * sigma)

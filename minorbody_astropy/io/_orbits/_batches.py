@@ -11,7 +11,7 @@ from ..._units import GAUSS_GM
 from ...orbits._fields import Fields
 from ...orbits._from_table import read_table
 from ...orbits._joining import concatenate
-from ...orbits._rows import read_rows
+from ...orbits._rows import orbits_from_rows
 
 _ANGLES = ("inc", "node", "argp", "M")
 
@@ -25,12 +25,12 @@ def from_columns(
     gm: float = GAUSS_GM,
     rejected: Mapping[int, str] | None = None,
 ) -> Fields:
-    """The good rows of columns named as for `read_rows`, but with angles in degrees.
+    """The good rows of columns named as for `orbits_from_rows`, but with angles in degrees.
 
     `numbers` are the rows' places in the file, by which the bad ones are reported.
     """
     radians = {name: np.radians(columns[name]) for name in _ANGLES if name in columns}
-    fields, bad = read_rows({**columns, **radians}, gm, rejected)
+    fields, bad = orbits_from_rows({**columns, **radians}, gm, rejected)
     problems.add_rows(bad, numbers, place)
     return fields
 

@@ -11,7 +11,7 @@ from ..._tables._json import as_number, listed, member
 from ..._tables._problems import Problems
 from ..._units import J2000, J2000_MJD, Floats
 from ...orbits._covariance import transform_covariance
-from ...orbits._elements import ECLIPTIC_TO_ICRF, rotate
+from ...orbits._elements import ECLIPTIC_TO_ICRF, rotate_state
 from ...orbits._fields import Fields
 from ...orbits._nongrav import INVERSE_SQUARE
 from ._batches import from_columns
@@ -92,7 +92,7 @@ def mpc_orb_record(document: Any, problems: Problems) -> dict[str, Any]:
     record: dict[str, Any] = {
         "name": _mpc_orb_name(document),
         "epoch": _mpc_orb_epoch(document),
-        "state": rotate(ECLIPTIC_TO_ICRF, np.array(values[:6])),
+        "state": rotate_state(ECLIPTIC_TO_ICRF, np.array(values[:6])),
         **{key: as_number(member(document, "magnitude_data", key), key) for key in "HG"},
     }
     # One matrix turns the axes, rescales the Yarkovsky term and leaves out the others.

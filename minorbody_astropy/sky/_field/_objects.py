@@ -11,6 +11,7 @@ from astropy.table import Column, QTable
 from astropy.time import Time
 
 from ..._errors import InputError, InputTypeError
+from ..._shapes import common_shape, shapes_of
 from ..._tasks import Run
 from ..._time._scales import as_time
 from ..._units import Floats, strip
@@ -147,14 +148,9 @@ def _circles(center: Any, radius: Any, time: Any, observer: Any) -> _Exposures:
         raise InputError("center must be finite, and not masked")
     if not np.all((radius > 0) & np.isfinite(radius)):
         raise InputError("radius must be positive and finite")
-    shapes = center.shape, radius.shape, time.shape, np.shape(observer)
-    try:
-        shape = np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise InputError(
-            "center, radius, time and observer must broadcast together, but their shapes are "
-            + ", ".join(map(str, shapes))
-        ) from None
+    shape = common_shape(
+        shapes_of({"center": center, "radius": radius, "time": time, "observer": observer})
+    )
     return _Exposures(
         np.broadcast_to(axis, (*shape, 3)).reshape(-1, 3),
         np.broadcast_to(radius, shape).ravel(),

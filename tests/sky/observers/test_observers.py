@@ -10,7 +10,11 @@ from minorbody_astropy import MinorBodyError, planets
 from minorbody_astropy._units import AU_PER_DAY
 from minorbody_astropy.frames._orientation import time_orientation
 from minorbody_astropy.planets._kernel import open_kernel
-from minorbody_astropy.sky._observer import locate, site_geocentric, terrestrial_to_geocentric
+from minorbody_astropy.sky._observer import (
+    resolve_observer,
+    site_geocentric,
+    terrestrial_to_geocentric,
+)
 
 METRE = u.m.to(u.au)
 START = Time("2020-03-01", scale="tdb")
@@ -18,7 +22,7 @@ TIMES = START + [0.31, 0.02, 0.77] * u.day
 
 
 def state(observer, time=TIMES):
-    return locate(observer, time, open_kernel("de200")).state
+    return resolve_observer(observer, time, open_kernel("de200")).state
 
 
 def geocentric(observer, time=TIMES):
@@ -29,7 +33,7 @@ def geocentric(observer, time=TIMES):
 def test_observatories_are_within_15_m_of_horizons(reference, code):
     table = Table.read(reference / "horizons_tables" / f"site_{code}_ssb.csv")
     time = Time(table["time_days"], table["time_nanos"] / 86400e9, format="mjd", scale="tdb")
-    ours = locate(code, time, open_kernel("de440")).state.reshape(-1, 2, 3)
+    ours = resolve_observer(code, time, open_kernel("de440")).state.reshape(-1, 2, 3)
     ecliptic = ours @ erfa.rx(84381.448 * erfa.DAS2R, np.eye(3)).T
     theirs = np.column_stack([table[name] for name in ("x", "y", "z", "vx", "vy", "vz")])
     position, velocity = np.linalg.norm(ecliptic - theirs.reshape(-1, 2, 3), axis=-1).max(axis=0)
@@ -176,4 +180,4 @@ def test_a_trajectory_must_show_the_path_at_every_time(minutes, message):
 )
 def test_a_place_is_labelled_by_its_coordinates(lon, label):
     place = EarthLocation.from_geodetic(lon, 28.3, 2390)
-    assert locate(place, TIMES, open_kernel("de200")).label == label
+    assert resolve_observer(place, TIMES, open_kernel("de200")).label == label

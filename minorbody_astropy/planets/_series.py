@@ -32,7 +32,7 @@ _LINK = np.dtype(
 _BEGIN, _MIDDLE, _RATE, _COEFFICIENTS = range(4)  # columns of `Table.records`
 
 
-class Table(NamedTuple):
+class PlanetSeries(NamedTuple):
     """Chebyshev records in au, covering the days from `start` to `stop`."""
 
     links: NDArray[Any]
@@ -42,7 +42,9 @@ class Table(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4)
-def pack(kernel: Kernel, start: float, stop: float, asteroids: bool, heliocentric: bool) -> Table:
+def load_series(
+    kernel: Kernel, start: float, stop: float, asteroids: bool, heliocentric: bool
+) -> PlanetSeries:
     """The table of a kernel's bodies about the barycentre, or else about the Sun."""
 
     def planet(body: str) -> Series:
@@ -56,7 +58,7 @@ def pack(kernel: Kernel, start: float, stop: float, asteroids: bool, heliocentri
     for number in ASTEROID_GM if asteroids else ():
         series = asteroid_file().read((10, 2_000_000 + number), start, stop)
         links.append((_scaled(series, 1 / KM_PER_AU), SUN))
-    return Table(*_concatenate(links), start, stop)
+    return PlanetSeries(*_concatenate(links), start, stop)
 
 
 def _scaled(series: Series, factor: float) -> Series:
@@ -78,7 +80,7 @@ def _concatenate(links: list[tuple[Series, int]]) -> tuple[NDArray[Any], Floats]
 
 
 @routine
-def body_state(table: Table, body: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
+def body_state(table: PlanetSeries, body: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
     """Position and velocity of a body at ``day + after``."""
     position, velocity = link_state(table, body, day, after)
     while body != ORIGIN:
@@ -89,7 +91,7 @@ def body_state(table: Table, body: int, day: float, after: Lanes) -> tuple[Vecto
 
 
 @routine
-def link_state(table: Table, index: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
+def link_state(table: PlanetSeries, index: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
     """One series at ``day + after``: each record in use is summed once, for all of its lanes."""
     link, records = table.links[index], table.records
     days = day + after
