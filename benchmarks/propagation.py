@@ -1,11 +1,12 @@
 """The propagator beside ASSIST, and how it scales. One thread, unless a row says otherwise."""
 
 import dataclasses
-import subprocess
 import sys
 import tracemalloc
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from subprocess import check_output
+from time import perf_counter
 
 import astropy.units as u
 import numpy as np
@@ -75,7 +76,8 @@ def against_assist(
 def two_threads(orbits: mb.Orbit, time: Time) -> Row:
     """The gain from a second thread, which must change no bit."""
     (one, alone), (two, shared) = (
-        timed(lambda n=n: positions(orbits, time, "de440", n), REPEATS) for n in (1, 2)
+        timed(lambda n=n: positions(orbits, time, "de440", n), REPEATS, perf_counter)
+        for n in (1, 2)
     )
     if not np.array_equal(alone, shared):
         raise RuntimeError("two threads gave other bits than one")
@@ -106,9 +108,7 @@ def start_up() -> Row:
     command = ["-m", "minorbody_astropy", "ephemeris", example, "--start", "2008-04-01"]
     imports = ["-c", "import astropy.coordinates, astropy.table, numba"]
     ours, floor = (
-        timed(lambda a=a: subprocess.run([sys.executable, *a], check=True, capture_output=True), 5)[
-            0
-        ]
+        timed(lambda a=a: check_output([sys.executable, *a]), 5, perf_counter)[0]
         for a in ([*command, "--observer", "J04"], imports)
     )
     work = "``minorbody ephemeris``, one orbit"

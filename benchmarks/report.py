@@ -19,13 +19,15 @@ REFERENCE = Path(
 )
 
 
-def timed(work: Callable[[], _Result], repeats: int = 1) -> tuple[float, _Result]:
-    """The shortest time by the clock, in seconds, and the result."""
+def timed(
+    work: Callable[[], _Result], repeats: int = 1, clock: Callable[[], float] = time.process_time
+) -> tuple[float, _Result]:
+    """The shortest time in seconds, by default of this process's CPU, and the result."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
 
 
