@@ -22,7 +22,9 @@ from ._measurements._weights import (
 )
 
 _REQUIRED = ("time", "ra", "dec", "observer")
-_CONJUNCTION = 120.0  # days: a pause this long ends an apparition
+# Days. A pause this long ends an apparition: about the time that a main-belt asteroid spends
+# too near the Sun to be seen.
+_CONJUNCTION = 120.0
 
 
 class Arc(NamedTuple):

@@ -158,9 +158,9 @@ def _search(attempts: Iterator[tuple[Motion, list[Estimate]]], arc: Arc) -> _Out
     return min(outcomes, key=lambda outcome: score(outcome.best, arc))
 
 
-def _at_epoch(solution: Estimate, motion: Motion, day: float, name: str) -> Orbit:
+def _at_epoch(estimate: Estimate, motion: Motion, day: float, name: str) -> Orbit:
     """The state and the covariance, carried from the epoch of the fit to `day`."""
-    states, jacobian = motion.states(solution.parameters), np.eye(len(solution.parameters))
+    states, jacobian = motion.states(estimate.parameters), np.eye(len(estimate.parameters))
     there, jacobian[:6] = sample_with_partials(
         states, np.array([day]), motion.model, motion.run, terms=motion.terms
     )
@@ -169,16 +169,16 @@ def _at_epoch(solution: Estimate, motion: Motion, day: float, name: str) -> Orbi
             f"the fitted orbit cannot be followed to the epoch {iso_date(day)} "
             f"({Status(there.status.item()).name.lower()}); choose one nearer the observations"
         )
-    axes = jacobian @ solution.axes
-    covariance = Covariance(_verdict.variance_factor(solution) * (axes @ axes.T), motion.terms)
+    axes = jacobian @ estimate.axes
+    covariance = Covariance(_verdict.variance_factor(estimate) * (axes @ axes.T), motion.terms)
     nongrav = None if states.nongrav is None else states.nongrav[0]
     state = there.heliocentric[0, 0]
     return Orbit._new(Fields(day, state, name, nongrav=nongrav, covariance=covariance))
 
 
-def _central_day(arc: Arc, solution: Estimate) -> float:
+def _central_day(arc: Arc, estimate: Estimate) -> float:
     """The median time of observation, moved to a midnight if there is one within the arc."""
-    days = arc.days[solution.residuals.reached]
+    days = arc.days[estimate.residuals.reached]
     median = np.median(days)
     midnight = np.floor(median) + 0.5
     return float(midnight if days[0] <= midnight <= days[-1] else median)

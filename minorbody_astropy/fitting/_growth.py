@@ -17,11 +17,13 @@ NO_ORBIT = (
     "no orbit was found through these places: check their times, units and observers. If no three "
     "of them lie within a few months, give fit_orbit a start"
 )
-AS_GOOD = 9.0  # a difference in χ² too small to choose between two orbits
+AS_GOOD = 9.0  # a difference in χ² too small to choose between two orbits: 3σ in one parameter
 
-_GROWTH = 4.0
-_SIGMAS = np.linspace(-4, 4, 255)
-_LINEAR = 0.1  # radians
+# Round figures, set by judgement and not optimised. They trade time against the chance of
+# finding the orbit, and have no part in the orbit that is found.
+_GROWTH = 4.0  # the factor by which each step lengthens the arc
+_SIGMAS = np.linspace(-4, 4, 255)  # the places tried along the line of variations
+_LINEAR = 0.1  # radians: a miss that least squares mends without a search
 _MOST_RIVALS = 4
 _HOPELESS = 50.0  # χ² above the best orbit's
 
@@ -50,32 +52,32 @@ def grow(guesses: list[Floats], window: Arc, arc: Arc, motion: Motion) -> list[E
     return rivals
 
 
-def score(solution: Estimate, arc: Arc) -> float:
+def score(estimate: Estimate, arc: Arc) -> float:
     """A χ² in which outliers count little, for comparing orbits that reject different ones."""
-    chi2 = solution.chi2
+    chi2 = estimate.chi2
     tail = REJECT * (1 + np.log(np.maximum(chi2 / REJECT, 1)))
     return float(arc.weight @ np.minimum(chi2, tail))
 
 
-def implausibility(solution: Estimate, arc: Arc, motion: Motion) -> float:
+def implausibility(estimate: Estimate, arc: Arc, motion: Motion) -> float:
     """`score`, plus the price of being an unusual orbit."""
-    return score(solution, arc) + float(prior_chi2(solution.parameters, motion.terms))
+    return score(estimate, arc) + float(prior_chi2(estimate.parameters, motion.terms))
 
 
-def _towards(added: Arc, solution: Estimate, motion: Motion) -> Floats:
+def _towards(added: Arc, estimate: Estimate, motion: Motion) -> Floats:
     """Orbits along the line of variations that pass closest to the `added` observations.
 
     After years, a short arc leaves the body anywhere along its orbit, even whole revolutions
     apart, and a correction from the wrong place would find the wrong minimum.
     """
     added = added.thinned(4)
-    line = solution.parameters + _SIGMAS[:, None] * solution.axes[:, -1]
+    line = estimate.parameters + _SIGMAS[:, None] * estimate.axes[:, -1]
     observer = added.observer
     there = sample(motion.states(line), added.days, motion.model, motion.run, observer=observer)
     place, _ = project(there.barycentric[..., :3] - observer, added.axes)
     miss = np.nan_to_num(np.linalg.norm(place, axis=-1).mean(axis=-1), nan=np.inf)
     if miss.max() < _LINEAR or np.isinf(miss).all():
-        return solution.parameters[None]
+        return estimate.parameters[None]
     return line[deepest_minima(miss)]
 
 
@@ -84,8 +86,8 @@ def _refit(guesses: Iterable[Floats], window: Arc, motion: Motion) -> list[Estim
     corrected = (correct(guess, motion, window, guided=True) for guess in guesses)
     possible = [s for s in corrected if admissible(s.parameters) and s.residuals.reached.any()]
     kept: list[Estimate] = []
-    for solution in sorted(possible, key=lambda s: implausibility(s, window, motion)):
-        hopeless = kept and score(solution, window) > score(kept[0], window) + _HOPELESS
-        if not hopeless and all(other.separation(solution) > 1 for other in kept):
-            kept.append(solution)
+    for estimate in sorted(possible, key=lambda s: implausibility(s, window, motion)):
+        hopeless = kept and score(estimate, window) > score(kept[0], window) + _HOPELESS
+        if not hopeless and all(other.separation(estimate) > 1 for other in kept):
+            kept.append(estimate)
     return kept[:_MOST_RIVALS]

@@ -16,7 +16,8 @@ from ._initial._starts import Triplet, best_triplet, middle, windows
 from ._prior import shadows_the_earth
 from ._residuals import Motion
 
-_POOR = 10.0  # misfit per observation: about seven standard deviations
+# Misfit per observation, about seven standard deviations: by judgement, beyond any mere noise.
+_POOR = 10.0
 
 
 def initial_orbit(observations: QTable, *, model: Model | str | None = None) -> Orbit:
@@ -98,4 +99,4 @@ def _search(window: Arc, arc: Arc, model: Model) -> Floats:
     around = arc.take(np.isin(apparition, apparition[np.isin(arc.row, window.row)]))
     if not (found := grow(first_guesses(window, motion), window, around, motion)):
         raise ConvergenceError(NO_ORBIT)
-    return np.array([solution.parameters for solution in found])
+    return np.array([estimate.parameters for estimate in found])

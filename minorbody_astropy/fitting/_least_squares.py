@@ -10,12 +10,15 @@ from ._prior import prior_chi2, pseudo_observations
 from ._residuals import Motion, Residuals, residuals
 
 # χ² with two degrees of freedom. A good observation exceeds the first once in a hundred times.
+# The second lies a little lower, so that no row goes in and out for ever. The third is 2 ln 2.
 REJECT, _READMIT, _MEDIAN = 9.2, 8.0, 1.386
 
+# Generous bounds on the loops, not tuned.
 _MAX_ITERATIONS = 40
 _MAX_HALVINGS = 12
 _MAX_REJECTION_ROUNDS = 30
-_FEWEST_KEPT = 4
+
+_FEWEST_KEPT = 4  # one more than an orbit needs
 
 
 class Estimate(NamedTuple):
@@ -34,7 +37,7 @@ class Estimate(NamedTuple):
         return np.sum(self.residuals.scaled**2, axis=-1)
 
     def separation(self, other: "Estimate") -> float:
-        """How far `other` lies from this solution, in its standard deviations."""
+        """How far `other` lies from this estimate, in its standard deviations."""
         shift = self.residuals.design @ (other.parameters - self.parameters)
         return float(np.sqrt(self.weight @ np.sum(shift**2, axis=-1)))
 
@@ -77,16 +80,16 @@ def correct(
 
 def correct_and_reject(parameters: Floats, motion: Motion, arc: Arc) -> Estimate:
     """Least squares, repeated until it comes back to a set of outliers that it has tried."""
-    solution = correct(parameters, motion, arc, guided=False)
+    estimate = correct(parameters, motion, arc, guided=False)
     tried = set()
     for _ in range(_MAX_REJECTION_ROUNDS):
-        tried.add(solution.used.tobytes())
-        if (used := _inliers(solution)).tobytes() in tried:
+        tried.add(estimate.used.tobytes())
+        if (used := _inliers(estimate)).tobytes() in tried:
             break
-        solution = correct(solution.parameters, motion, arc, used, guided=False)
-        if not solution.settled:
+        estimate = correct(estimate.parameters, motion, arc, used, guided=False)
+        if not estimate.settled:
             break
-    return solution
+    return estimate
 
 
 def _solve(
@@ -118,10 +121,10 @@ def _excess(chi2: Floats) -> float:
     return max(1.0, float(np.median(chi2)) / _MEDIAN)
 
 
-def _inliers(solution: Estimate) -> Booleans:
+def _inliers(estimate: Estimate) -> Booleans:
     """The observations to use next: the worst few leave, and those that now fit come back."""
-    used = solution.used
-    score = _surprise(solution) / _excess(solution.chi2[used])
+    used = estimate.used
+    score = _surprise(estimate) / _excess(estimate.chi2[used])
     # One blunder spoils the residuals of its neighbours, so the worst go first.
     most = np.clip(used.sum() - _FEWEST_KEPT, 0, 1 + len(used) // 20)
     worst = np.argsort(np.where(used, -score, 0.0))[:most]
@@ -130,18 +133,18 @@ def _inliers(solution: Estimate) -> Booleans:
     return keep
 
 
-def _surprise(solution: Estimate) -> Floats:
+def _surprise(estimate: Estimate) -> Floats:
     """The χ² of each observation against the orbit that all the others give.
 
     With H the covariance of the computed place and w the weight, the residual of a good
     observation has the covariance (1 − wH)(1 + (1 − w)H): 1 − H if it was used in full, and
     1 + H if it was left out.
     """
-    spread = solution.residuals.design @ solution.axes
+    spread = estimate.residuals.design @ estimate.axes
     h, direction = np.linalg.eigh(spread @ spread.mT)
-    w = solution.weight[:, None]
+    w = estimate.weight[:, None]
     # The floor spares an observation that fits well and that the others can barely predict, such
     # as a precovery: their own systematic errors are then the likelier cause of a disagreement.
     variance = np.maximum((1 - w * h) * (1 + (1 - w) * h), 0.1)
-    along = (solution.residuals.scaled[:, None] @ direction)[:, 0]
+    along = (estimate.residuals.scaled[:, None] @ direction)[:, 0]
     return np.sum(along**2 / variance, axis=-1)

@@ -106,12 +106,12 @@ class OrbitFit:
 
 
 def report(
-    orbit: Orbit, table: QTable, arc: Arc, solution: Estimate, converged: bool, message: str
+    orbit: Orbit, table: QTable, arc: Arc, estimate: Estimate, converged: bool, message: str
 ) -> OrbitFit:
     """The public result, with the residuals back in the order of `table`."""
     angles, used = np.full((len(table), 4), np.nan), np.zeros(len(table), bool)
-    angles[arc.row] = np.hstack([solution.residuals.angle, arc.sigma]) / ARCSEC
-    used[arc.row] = solution.used & solution.residuals.reached
+    angles[arc.row] = np.hstack([estimate.residuals.angle, arc.sigma]) / ARCSEC
+    used[arc.row] = estimate.used & estimate.residuals.reached
     columns = angles * u.arcsec
     if np.isnan(angles).any():
         columns = Masked(columns, np.isnan(angles))

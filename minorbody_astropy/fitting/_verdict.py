@@ -1,4 +1,4 @@
-"""Whether a solution deserves to be believed. Each check gives its objection, or ""."""
+"""Whether an estimate deserves to be believed. Each check gives its objection, or ""."""
 
 import erfa
 import numpy as np
@@ -12,9 +12,10 @@ from ._least_squares import Estimate
 from ._prior import prior_chi2
 from ._residuals import Motion, residuals
 
+# Round figures, set by judgement: each lies far beyond what chance does to a sound fit.
 _MOST_REJECTED = 1 / 3
 _WORST_RMS = 3.0  # standard deviations
-_RUNAWAY = 25.0  # a gain in oddity
+_RUNAWAY = 25.0  # the rise in `prior_chi2` when the prior is lifted
 _FAR_APART = 6.0  # standard deviations
 _MORE_DATA = "observations over a longer time are needed"
 
@@ -33,7 +34,7 @@ def misrepresented(best: Estimate, arc: Arc) -> str:
 def undetermined(best: Estimate, rough: list[Estimate], arc: Arc, motion: Motion) -> str:
     """Whether the observations allow orbits that the covariance would rule out.
 
-    `best` comes from the first of the `rough` solutions, and the others are its rivals.
+    `best` comes from the first of the `rough` estimates, and the others are its rivals.
     """
     if 2 * best.used.sum() < len(best.parameters):
         return "there are fewer coordinates than parameters to fit"
@@ -86,11 +87,11 @@ def variance_factor(best: Estimate) -> float:
     return chi2 / freedom if freedom > 0 and chi2 > chdtri(freedom, 0.01) else 1.0
 
 
-def _distance(solution: Estimate, arc: Arc, motion: Motion) -> tuple[float, float]:
+def _distance(estimate: Estimate, arc: Arc, motion: Motion) -> tuple[float, float]:
     """From the observer at the epoch of the fit, and its standard deviation."""
     observer = arc.heliocentric_observer[np.argmin(np.abs(arc.days - motion.epoch))]
-    distance, sight = erfa.pn(solution.parameters[:3] - observer)
-    return distance, float(np.linalg.norm(sight @ solution.axes[:3]))
+    distance, sight = erfa.pn(estimate.parameters[:3] - observer)
+    return distance, float(np.linalg.norm(sight @ estimate.axes[:3]))
 
 
 def _curved(best: Estimate, arc: Arc, motion: Motion) -> bool:

@@ -11,7 +11,7 @@ from ..._units import GAUSS_GM, LIGHT_SPEED, Floats
 from ...orbits._kepler import kepler
 from ._two_positions import sector_to_triangle, state_between
 
-_MAX_ITERATIONS = 20
+_MAX_ITERATIONS = 20  # a generous bound for Newton's method
 _STEP = 1e-5  # relative, for the derivatives
 
 # Nearer than this, in au, the Earth's pull rivals the Sun's. The root that stands for the
@@ -19,6 +19,7 @@ _STEP = 1e-5  # relative, for the derivatives
 _HILL_RADIUS = 0.01
 
 # Encke's form is too rough for the long curved track of a nearby body, whose root it can miss.
+# These distances, in au, are tried as well: a factor of two apart, from twice the Hill radius.
 _NEARBY = np.geomspace(0.02, 1.3, 7)
 
 

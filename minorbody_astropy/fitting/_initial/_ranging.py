@@ -13,6 +13,8 @@ from .._prior import prior_chi2
 from .._residuals import project
 from ._two_positions import state_between
 
+# Ten to a decade, from just above the Earth to beyond the farthest body seen. The sizes of the
+# grid are set by judgement: least squares refines what it finds.
 _FIRST_DISTANCES = np.geomspace(1e-4, 300, 66)  # au
 _LAST_PER_FIRST = 15
 _MOST_RESULTS = 4

@@ -11,7 +11,8 @@ from .._prior import prior_chi2
 from ._gauss import bend, gauss
 from ._ranging import misfit
 
-# Days. A month suits most objects; a flyby needs less, and a seldom seen object more.
+# Days, set by judgement. A month suits most objects; a flyby needs less, and a seldom seen
+# object more.
 _SPANS = (30.0, 200.0, 4.0, 0.5, np.inf)
 
 # At infinity. The fastest interstellar object yet seen arrived at 58 km/s.

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._units import GAUSS_GM, Floats
 
-_MAX_ITERATIONS = 30
+_MAX_ITERATIONS = 30  # a generous bound for Newton's method
 
 
 def sector_to_triangle(first: Floats, second: Floats, dt: Floats) -> Floats:

@@ -11,7 +11,8 @@ from ..._units import Floats, Integers, strip
 
 ARCSEC = u.arcsec.to(u.rad)
 
-# The default uncertainty of a coordinate, in arcsec, for each method and era.
+# The default uncertainty of a coordinate, in arcsec, for each method and era. Round figures
+# above the usual scatter, chosen with the files that the manual compares with JPL in view.
 _ERA_STARTS = (1890, 1950, 1995, 2017)
 _ELECTRONIC = (1.5, 1.5, 1.5, 1.0, 0.7)
 _PHOTOGRAPHIC = (10.0, 5.0, 2.5, 2.5, 2.5)
@@ -26,7 +27,7 @@ _MODES = {
 # Stated uncertainties often count photon noise alone, and a few such would outweigh all the rest.
 _SMALLEST_SIGMA = 0.05 * ARCSEC
 
-_INDEPENDENT_PER_NIGHT = 4
+_INDEPENDENT_PER_NIGHT = 4  # the length of a survey's usual tracklet
 _STRAIGHT = 20.0  # days over which two places still give the rate
 _DAYLIGHT = 1 / 3  # days: a pause this long ends a station's night
 
