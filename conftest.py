@@ -10,7 +10,7 @@ from hypothesis import settings
 ROOT = Path(__file__).parent
 REFERENCE = Path(os.environ.get("MINORBODY_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
 
-collect_ignore = ["docs/conf.py"]
+collect_ignore = ["docs/conf.py", "docs/explanation/packages.py"]
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=50)
