@@ -11,7 +11,7 @@ from .._errors import MinorBodyError
 from ._parser import parse
 from ._terminal import report
 
-_MOST_WARNINGS = 10
+_MOST_WARNINGS = 10  # so that they leave some of the result on the screen
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141  # the last two as a shell reports the signals
 
 

@@ -14,7 +14,7 @@ from ..orbits._display import printable
 from . import _values
 from ._terminal import Printer
 
-MAX_HELD_ROWS = 5_000_000
+MAX_HELD_ROWS = 5_000_000  # about 1 GB as an ephemeris, before the copies that writing makes
 
 _FIGURE_SUFFIXES = {".png": "png", ".pdf": "pdf", ".svg": "svg", ".jpg": "jpg", ".jpeg": "jpg"}
 _HELD_FORMATS = ("fits", "votable")

@@ -21,8 +21,10 @@ from ._solution import Step
 ORDERS = (7, 11, 15, 19, 23, 27)
 EPSILON = float(np.finfo(float).eps)
 
+# These two only bound loops: a step that can succeed does so long before either.
 _MAX_SWEEPS = 40
 _MAX_REJECTIONS = 200
+# Not tuned: values of the size that is usual in the step control of Runge-Kutta methods.
 _SAFETY, _MOST_SHRINKING, _MOST_GROWTH = 0.75, 0.2, 3.0
 _ITERATION_SHARE = 1e-4  # of the tolerance: the end of a step is far better than its inside
 _BEST_RATE = 1e-3  # the most that one more sweep is trusted to shrink the error

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "neptune")
-_MOST_CURVES = 200
+_MOST_CURVES = 200  # more of them hide each other
 _SAME_EPOCH = 1e-3  # days
 
 
