@@ -2,14 +2,23 @@
 
 import contextlib
 import functools
-import hashlib
+import pickle
 import sys
+import uuid
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from types import CodeType
+from typing import Any, TypeVar
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
+from numba.extending import _Intrinsic
+
+from ._errors import MinorBodyError
+from ._fingerprint import fingerprint, ingredients
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -24,10 +33,22 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 
+# Of one function in the cache: room for the processors of a cluster, or for branches of the source.
+_MOST_VERSIONS = 16
+
+_extensions: list[CodeType] = []
+
 
 def compiled(function: _Function) -> _Function:
     """Compile `function` at its first call, and keep the machine code. It may create no arrays."""
-    return _cached(numba.njit(function, **_OPTIONS))
+    if numba.config.DISABLE_JIT:
+        return _interpreted(function)
+    dispatcher = numba.njit(function, **_OPTIONS)
+    # Numba writes beside the source or else in the user's cache folder. Where neither is
+    # writable it raises, and the only choice left is to compile in every process.
+    with contextlib.suppress(RuntimeError):
+        dispatcher._cache = _Cache(function)
+    return dispatcher
 
 
 def routine(function: _Function) -> _Function:
@@ -40,44 +61,76 @@ def inlined(function: _Function) -> _Function:
     return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 
-def _cached(dispatcher: Any) -> Any:
-    # Numba writes beside the source or else in the user's cache folder. Where neither is
-    # writable it raises, and the only choice left is to compile in every process.
-    with contextlib.suppress(RuntimeError):
-        dispatcher._cache = _Cache(dispatcher.py_func)
-    return dispatcher
+def extends_compiler() -> None:
+    """Make all cached code depend on the calling module, which gives operators a new meaning.
+
+    An operator is not called by name, so a `fingerprint` would not find its definition.
+    """
+    _extensions.append(sys._getframe(1).f_code)
+
+
+def _interpreted(function: Any) -> Any:
+    """Under NUMBA_DISABLE_JIT scalar code runs as Python. Vector instructions have no such form."""
+    vectorised = functools.cache(
+        lambda: any(isinstance(part, _Intrinsic) for part in ingredients(function))
+    )
+
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        if vectorised():
+            raise MinorBodyError(
+                "NUMBA_DISABLE_JIT is set, and the propagator, the forces and the field search "
+                "exist only as compiled code: unset it. Files, elements, MOID and propagation "
+                'with model="twobody" work without the compiler'
+            )
+        with np.errstate(all="ignore"):
+            return function(*arguments)
+
+    return run
 
 
 class _Cache(FunctionCache):
-    """Numba's cache, which by itself does not notice a change in a callee's file."""
+    """Machine code in files that are named by the `fingerprint` of what it was compiled from.
 
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), _digest(self._py_func.__module__))
+    Numba's own cache goes by the date of the function's file, and so misses a change in any other.
+    """
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # The inherited method first loads all of numba's compiler, which takes half a second and
         # which code that allocates nothing does not need.
-        found = None
-        with self._guard_against_spurious_io_errors():
-            found = self._load_overload(signature, context)
-        if found is None:
+        try:
+            payload = pickle.loads(self._file(signature, context.codegen()).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
             _announce_compilation()
-        return found
+            return None
+        return self._impl.rebuild(context, payload)
 
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not self._impl.check_cachable(result):
+            return
+        file = self._file(signature, result.codegen)
+        draft = file.with_suffix(f".{uuid.uuid4().hex}")
+        with contextlib.suppress(OSError):  # a full disk costs the next run time, and no more
+            file.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(dumps(self._impl.reduce(result)))
+            draft.replace(file)
+            versions = file.parent.glob(f"{self._stem}-*")
+            for old in sorted(versions, key=lambda path: path.stat().st_mtime)[:-_MOST_VERSIONS]:
+                old.unlink()
 
-@functools.cache
-def _digest(module: str) -> str:
-    """A hash of a module's source and of all the package's code that it can reach."""
-    sources: dict[str, bytes] = {}
-    pending = [module]
-    while pending:
-        name = pending.pop()
-        if name.startswith(__package__) and name not in sources:
-            sources[name] = Path(cast(str, sys.modules[name].__file__)).read_bytes()
-            functions = (v for v in vars(sys.modules[name]).values() if callable(v))
-            pending.extend(getattr(function, "__module__", None) or "" for function in functions)
-    version = sys.modules[__package__].__version__.encode()
-    return hashlib.sha256(b"".join([version, *sorted(sources.values())])).hexdigest()
+    @property
+    def _stem(self) -> str:
+        return f"{self._py_func.__module__}.{self._py_func.__name__}"
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        config = numba.config
+        compiler = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+        settings = _OPTIONS, _extensions, config.BOUNDSCHECK, config.OPT, codegen.magic_tuple()
+        arguments = tuple(getattr(signature, "args", signature))
+        key = fingerprint(self._py_func, arguments, compiler, settings)
+        # The name says all, so installations in different places can share NUMBA_CACHE_DIR.
+        folder = Path(config.CACHE_DIR, __package__) if config.CACHE_DIR else Path(self.cache_path)
+        return folder / f"{self._stem}-{key[:32]}.nbc"
 
 
 @functools.cache

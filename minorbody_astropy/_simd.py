@@ -20,7 +20,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-from ._compiled import inlined
+from ._compiled import extends_compiler, inlined
+
+extends_compiler()
 
 WIDTH = 8
 
@@ -64,7 +66,8 @@ def _splat(builder: Any, number: Any) -> Any:
     return builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
 
 
-def _pack(builder: Any, parts: list[Any]) -> Any:
+def _assemble(builder: Any, parts: list[Any]) -> Any:
+    """A `Vector` from three parts, or else the only part."""
     return cgutils.pack_array(builder, parts) if len(parts) == 3 else parts[0]
 
 
@@ -92,7 +95,7 @@ def _define(function: Any, arity: int, emit: Callable[..., Any], result: Any = N
         operands = list(zip(signature.args, values, strict=True))
         axes = range(3 if signature.return_type == _VECTOR else 1)
         parts = [emit(builder, *(operand(*pair, axis) for pair in operands)) for axis in axes]
-        return _pack(builder, parts)
+        return _assemble(builder, parts)
 
     typer = (  # numba reads the number of arguments from the typer's own signature
         lambda a: result_type(a),
@@ -118,7 +121,8 @@ _define(operator.invert, 1, ir.IRBuilder.not_, _MASK)
 
 
 def _operation(arity: int, emit: Callable[..., Any]) -> Any:
-    return _define(lambda *operands: NotImplemented, arity, emit)
+    """A name for `emit` in compiled code. It holds `emit`, so that a fingerprint tells it apart."""
+    return _define(lambda *operands: emit, arity, emit)
 
 
 def _keep_exponent(builder: Any, x: Any) -> Any:
@@ -145,7 +149,9 @@ def splat(_: Any, number: Any) -> Any:
 @intrinsic
 def vector(_: Any, x: Any, y: Any, z: Any) -> Any:
     """The `Vector` with these components."""
-    return _VECTOR(_LANES, _LANES, _LANES), lambda _, builder, __, xyz: _pack(builder, list(xyz))
+    return _VECTOR(_LANES, _LANES, _LANES), lambda _, builder, __, xyz: _assemble(
+        builder, list(xyz)
+    )
 
 
 @intrinsic
@@ -183,7 +189,7 @@ def load(_: Any, array: Any) -> Any:
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         rows = _rows(context, builder, array, values[0])
-        return _pack(builder, [builder.load(row, align=8) for row in rows])
+        return _assemble(builder, [builder.load(row, align=8) for row in rows])
 
     return ((_LANES, _VECTOR)[array.ndim - 1](array), lower) if array.layout == "C" else None
 

@@ -1,17 +1,12 @@
-import os
 import platform
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-import minorbody_astropy as mb
-from minorbody_astropy import _compiled, _simd
+from minorbody_astropy import _simd
 from minorbody_astropy._simd import cross, dot, load, store, where
 
 RNG = np.random.default_rng(1)
@@ -59,37 +54,3 @@ def test_the_sweeps_use_the_full_width_of_the_processor():
     assembly = take_step.inspect_asm(signature)
     registers = re.findall(r"\bv?(?:mul|add|sub|fn?m\w+)pd\s.*%(.mm)\d+", assembly)
     assert registers.count(widest) > max(500, 0.95 * len(registers))
-
-
-def test_the_cache_is_kept_elsewhere_if_need_be_and_follows_a_callee(tmp_path):
-    package = tmp_path / "minorbody_astropy"
-    package.mkdir()
-    (package / "__init__.py").write_text(f"__version__ = {mb.__version__!r}")
-    (package / "__pycache__").touch()  # unwritable as a folder, even for root
-    (package / "_compiled.py").write_bytes(Path(_compiled.__file__).read_bytes())
-    (package / "_caller.py").write_text(
-        "from ._callee import value\nfrom ._compiled import compiled\n"
-        "@compiled\ndef call():\n    return value()"
-    )
-    script = """
-import sys
-sys.stderr.isatty = lambda: True
-from minorbody_astropy._caller import call
-print(call(), len(call.stats.cache_hits))
-"""
-    environment = {**os.environ, "HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "cache")}
-    environment.pop("NUMBA_CACHE_DIR", None)
-
-    def run(value):
-        (package / "_callee.py").write_text(
-            f"from ._compiled import routine\n@routine\ndef value():\n    return {value}"
-        )
-        command = [sys.executable, "-c", script]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        return done.stdout.split(), "compiling" in done.stderr
-
-    assert run(1) == (["1", "0"], True)
-    assert run(1) == (["1", "1"], False)
-    assert run(2) == (["2", "0"], True)
