@@ -16,8 +16,7 @@ from .._tables._strings import fixed_width
 from .._tasks import Run
 from .._time._scales import as_time, interval, time_from_days
 from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
-from ..frames._chain import to_crust
-from ..frames._turns import matrix
+from ..frames._attitude import earth_attitude
 from ..orbits._covariance import transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
@@ -169,7 +168,7 @@ def _local_covariance(
 def _ground_zero(events: NDArray[Any]) -> Floats:
     """Geodetic latitude and longitude of the impacts on the Earth, and NaN for other events."""
     hit = events["impact"] & (events["body"] == EARTH)
-    rotation = matrix(to_crust(time_from_days(events["day"][hit])))
+    rotation, _ = earth_attitude(time_from_days(events["day"][hit]))
     metres = erfa.rxp(rotation, events["state"][hit, :3]) * KM_PER_AU * 1000
     place = np.full((2, len(events)), np.nan)
     place[1, hit], place[0, hit], _ = erfa.gc2gd(erfa.WGS84, metres)
