@@ -17,8 +17,8 @@ from ._errors import InputError, InputTypeError
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
-_PATIENCE = 1.5  # seconds before a run counts as long
-_IN_FLIGHT = 256  # tasks handed to an executor at a time, which bounds their memory
+_PATIENCE = 1.5  # seconds before a run counts as long: about when a user starts to wonder
+_IN_FLIGHT = 256  # tasks with an executor at a time: more keep more workers busy, and hold memory
 
 _this_thread = threading.local()
 

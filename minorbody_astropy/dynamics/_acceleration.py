@@ -65,21 +65,21 @@ def acceleration(
         return -GAUSS_GM * r / np.linalg.norm(r, axis=-1, keepdims=True) ** 3 * AU_PER_DAY2
     kernel, result = open_kernel(model.kernel), np.empty(r.shape)
     kernel.check_span(days)
-    table = load_series(kernel, *kernel.pages(days.min(), days.max()), model.asteroids, False)
+    series = load_series(kernel, *kernel.pages(days.min(), days.max()), model.asteroids, False)
     points = np.concatenate([r, v, days[..., :1]], axis=-1).reshape(-1, 7)
     systems, traits = new_system(model, kernel, {}), aligned_records(TRAITS, 1)
-    _evaluate(systems, table, traits, np.ascontiguousarray(points), result.reshape(-1, 3))
+    _evaluate(systems, series, traits, np.ascontiguousarray(points), result.reshape(-1, 3))
     return result * AU_PER_DAY2
 
 
 @compiled
-def _evaluate(systems: Any, table: PlanetSeries, traits: Any, points: Floats, out: Floats) -> None:
+def _evaluate(systems: Any, series: PlanetSeries, traits: Any, points: Floats, out: Floats) -> None:
     system = systems[0]
     for i in range(len(points)):
         point = points[i]
-        place_perturbers(system, table, point[6], splat(0.0))
+        place_perturbers(system, series, point[6], splat(0.0))
         r = spread(system.position[SUN], 0) + splat_vector(point[0], point[1], point[2])
         v = spread(system.velocity[SUN], 0) + splat_vector(point[3], point[4], point[5])
-        store(traits[0].own_perturber, which_perturber(system, r, v))
+        store(traits[0].identity, which_perturber(system, r, v))
         total = solar_attraction(system, 0, r) + perturbation(system, 0, r, v, traits[0])
         extract(total - solar_recoil(system, 0), 0, out[i], 0)

@@ -21,8 +21,10 @@ from ._twobody import solve_twobody
 #: the row of the result that each answer belongs in.
 _Plan: TypeAlias = Callable[[Integers], tuple[Integers, Integers, Integers]]
 
-_FEWEST_ORBITS, _MOST_ORBITS = 64, 2048  # in a block
-_MOST_ROWS = 2**18  # of answers in a block
+# The more orbits a block has, the more share each placing of the planets; the fewer, the more
+# evenly threads are loaded. No result depends on these.
+_FEWEST_ORBITS, _MOST_ORBITS = 64, 2048
+_MOST_ROWS = 2**18  # of answers in a block: 25 MB
 
 
 class Samples(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._units import Floats
 
-_RELATIVE_STEP = 1e-6
+_RELATIVE_STEP = 1e-6  # near the cube root of rounding, where a central difference is at its best
 
 
 class Sigmas(NamedTuple):

@@ -12,9 +12,9 @@ from .._compiled import compiled, routine
 from .._units import Floats
 from ._kepler import universal_functions
 
-MOST_CELLS = 4096
-_TOLERANCE = 1e-10  # au
-_MAX_ITERATIONS = 64
+MOST_CELLS = 4096  # bounds the work where orbits run side by side, and no stretch can be dropped
+_TOLERANCE = 1e-10  # au; 15 m, below the error of any orbit
+_MAX_ITERATIONS = 64  # more halvings than a double has bits
 
 
 @compiled

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from .._compiled import compiled, routine
 from .._units import GAUSS_GM, Floats
 
-_MAX_ITERATIONS = 100
-_ROUNDING = 2.0**-51
+_MAX_ITERATIONS = 100  # a bound on the loops: even bisection reaches rounding in half as many
+_ROUNDING = 2.0**-51  # two units in the last place
 
 
 def kepler(state: Floats, dt: ArrayLike, gm: float = GAUSS_GM) -> Floats:

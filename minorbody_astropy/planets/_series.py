@@ -23,13 +23,13 @@ FIRST_ASTEROID = PLUTO + 1
 _LINK = np.dtype(
     [
         ("parent", np.int64),  # the link that this series is about, or -1
-        ("first", np.int64),  # its first and last rows in `Table.records`
+        ("first", np.int64),  # its first and last rows in `PlanetSeries.records`
         ("last", np.int64),
         ("terms", np.int64),
         ("density", np.float64),  # records per day
     ]
 )
-_BEGIN, _MIDDLE, _RATE, _COEFFICIENTS = range(4)  # columns of `Table.records`
+_BEGIN, _MIDDLE, _RATE, _COEFFICIENTS = range(4)  # columns of `PlanetSeries.records`
 
 
 class PlanetSeries(NamedTuple):
@@ -45,7 +45,7 @@ class PlanetSeries(NamedTuple):
 def load_series(
     kernel: Kernel, start: float, stop: float, asteroids: bool, heliocentric: bool
 ) -> PlanetSeries:
-    """The table of a kernel's bodies about the barycentre, or else about the Sun."""
+    """The series of a kernel's bodies about the barycentre, or else about the Sun."""
 
     def planet(body: str) -> Series:
         return _scaled(kernel.file.read(NAIF_PAIR[body], start, stop), 1 / kernel.constants["AU"])
@@ -80,20 +80,20 @@ def _concatenate(links: list[tuple[Series, int]]) -> tuple[NDArray[Any], Floats]
 
 
 @routine
-def body_state(table: PlanetSeries, body: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
+def body_state(series: PlanetSeries, body: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
     """Position and velocity of a body at ``day + after``."""
-    position, velocity = link_state(table, body, day, after)
+    position, velocity = link_state(series, body, day, after)
     while body != ORIGIN:
-        body = table.links[body].parent
-        center, center_velocity = link_state(table, body, day, after)
+        body = series.links[body].parent
+        center, center_velocity = link_state(series, body, day, after)
         position, velocity = position + center, velocity + center_velocity
     return position, velocity
 
 
 @routine
-def link_state(table: PlanetSeries, index: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
+def link_state(series: PlanetSeries, index: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
     """One series at ``day + after``: each record in use is summed once, for all of its lanes."""
-    link, records = table.links[index], table.records
+    link, records = series.links[index], series.records
     days = day + after
     position = velocity = splat_vector(0.0, 0.0, 0.0)
     begin, end = np.inf, -np.inf

@@ -22,7 +22,7 @@ from ._system import new_system
 from ._track import RUNNING, TRACK
 
 _TILES = 4  # enough to hide the latency of a sweep, and few enough for the first-level cache
-_RANGE = 1e8  # au; beyond it the arithmetic is not to be trusted
+_RANGE = 1e8  # au: far past any bound orbit, and far short of where single-precision roots overflow
 
 
 class Block(NamedTuple):
@@ -54,12 +54,12 @@ def integrate(block: Block) -> Outcome:
     requests, events = _requests(block), []
     if live.any():
         light = _light_time_bound(block, live, requests.farthest)
-        table = _table(block, live, kernel, light)
+        series = _series_for(block, live, kernel, light)
         wanted = block.span[:, 0] - light < states.epoch, block.span[:, 1] >= states.epoch
         for side in (0, 1):
             moving = np.flatnonzero(live & wanted[side])
             if moving.size:
-                job = _job(block, moving, side, kernel, table, requests)
+                job = _job(block, moving, side, kernel, series, requests)
                 events += _run(job, block.span)
                 fates[moving, side] = _fates_within_span(job, light)[moving]
     return Outcome(requests.out, fates, events)
@@ -94,7 +94,7 @@ def _light_time_bound(block: Block, live: Any, farthest: float) -> float:
     return 6 * (state[:, :3].max() + state[:, 3:].max() * flight + farthest) / LIGHT_SPEED
 
 
-def _table(block: Block, live: Any, kernel: Kernel, light: float) -> PlanetSeries:
+def _series_for(block: Block, live: Any, kernel: Kernel, light: float) -> PlanetSeries:
     epochs, span = block.states.epoch[live], block.span[live]
     start, stop = min(epochs.min(), span.min() - light), max(epochs.max(), span.max())
     interval = kernel.pages(start - LONGEST_STEP, stop + LONGEST_STEP)
@@ -106,11 +106,11 @@ def _job(
     moving: Integers,
     side: int,
     kernel: Kernel,
-    table: PlanetSeries,
+    series: PlanetSeries,
     requests: Requests,
 ) -> Job:
     direction = (-1.0, 1.0)[side]
-    queue = moving[np.argsort(-direction * block.states.epoch[moving], kind="stable")]
+    queue = moving[np.argsort(-direction * block.states.epoch[moving], kind="sseries")]
     reserve = len(queue) * (MOST_PER_BODY * len(block.within) + 2)  # 2: surfaces can overlap
     return Job(
         tracks=_tracks(block, side),
@@ -118,7 +118,7 @@ def _job(
         direction=direction,
         family=block.family,
         systems=new_system(block.model, kernel, block.within),
-        table=table,
+        series=series,
         tiles=aligned_records(TILE, _TILES),
         requests=requests,
         log=Log(np.empty(2 * reserve + 1000, EVENT), np.zeros(1, np.int64)),

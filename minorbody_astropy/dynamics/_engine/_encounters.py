@@ -41,26 +41,24 @@ class Log(NamedTuple):
 
 @routine
 def watch(
-    log: Log, system: System, table: PlanetSeries, orbit: int, track: Track, tile: Tile, index: int
+    log: Log, system: System, series: PlanetSeries, orbit: int, track: Track, tile: Tile, index: int
 ) -> float:
     """Record what one orbit meets in its step. Return the τ of its impact, or `NO_IMPACT`."""
     cut = NO_IMPACT
     for body in range(SUN, system.count):
         d = spread(tile.end[POSITION], index) - spread(system.position[body], END)
-        if body == tile.traits.own_perturber[index] or not lane(
-            is_near(system, body, dot(d, d)), 0
-        ):
+        if body == tile.traits.identity[index] or not lane(is_near(system, body, dot(d, d)), 0):
             continue
         radius, low = system.radius[body], 0.0
-        over = _is_over(table, body, radius, track, tile, index, load(POINTS))
+        over = _is_over(series, body, radius, track, tile, index, load(POINTS))
         starting = track.end == track.time  # then it only matters whether the orbit is inside
         was_over = not starting and lane(
-            _is_over(table, body, radius, track, tile, index, splat(0.0)), 0
+            _is_over(series, body, radius, track, tile, index, splat(0.0)), 0
         )
         for i in range(WIDTH):
             if lane(over, i) and not was_over:
-                tau = _refine(table, body, radius, track, tile, index, low, POINTS[i])
-                d, w = _about(table, body, track, tile, index, splat(tau))
+                tau = _refine(series, body, radius, track, tile, index, low, POINTS[i])
+                d, w = _about(series, body, track, tile, index, splat(tau))
                 impact = lane(dot(d, d), 0) <= radius**2
                 if impact or (not starting and lane(dot(d, d), 0) <= system.within[body] ** 2):
                     _record(
@@ -75,27 +73,27 @@ def watch(
 
 @routine
 def _about(
-    table: PlanetSeries, body: int, track: Track, tile: Tile, index: int, tau: Lanes
+    series: PlanetSeries, body: int, track: Track, tile: Tile, index: int, tau: Lanes
 ) -> tuple[Vector, Vector]:
     """Position and velocity about a body, at eight fractions of the step."""
     h = track.end - track.time
     position, velocity = state_within(tile, index, h, tau)
-    center, center_velocity = body_state(table, body, track.time, h * tau)
+    center, center_velocity = body_state(series, body, track.time, h * tau)
     return position - center, velocity - center_velocity
 
 
 @routine
 def _is_over(
-    table: PlanetSeries, body: int, radius: float, track: Track, tile: Tile, index: int, tau: Lanes
+    series: PlanetSeries, body: int, radius: float, track: Track, tile: Tile, index: int, tau: Lanes
 ) -> Mask:
     """Where an approach has ended: the orbit is receding, or is below the surface."""
-    d, w = _about(table, body, track, tile, index, tau)
+    d, w = _about(series, body, track, tile, index, tau)
     return (dot(d, w) * (track.end - track.time) > 0.0) | (dot(d, d) <= radius**2)
 
 
 @inlined
 def _refine(
-    table: PlanetSeries,
+    series: PlanetSeries,
     body: int,
     radius: float,
     track: Track,
@@ -107,7 +105,7 @@ def _refine(
     """The first τ above `low` at which the approach is over, by cutting the bracket in eight."""
     for _ in range(_REFINEMENTS):
         tau = low + (high - low) * load(_EIGHTHS)
-        over = _is_over(table, body, radius, track, tile, index, tau)
+        over = _is_over(series, body, radius, track, tile, index, tau)
         for i in range(WIDTH - 1):
             if lane(over, i):
                 high = lane(tau, i)

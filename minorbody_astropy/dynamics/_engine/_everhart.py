@@ -47,7 +47,7 @@ _DEGREE = np.arange(NODES)
 _ONCE_POWERS = _RULE.power / (_DEGREE + 1)
 _TWICE_POWERS = _ONCE_POWERS / (_DEGREE + 2)
 
-_MOST_PASSES = 8
+_MOST_PASSES = 8  # a bound on the loop, not a tuning: the test of `drift` is what ends it
 
 #: The vectors that an orbit carries from one step to the next.
 CARRIED = 5
@@ -62,11 +62,7 @@ TILE = np.dtype(
         ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node; [0] is at the end
         ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # each node, in the last full sweep
         ("drift", np.float64, WIDTH),  # how far a node has moved since, squared
-        (
-            "allowed_drift",
-            np.float64,
-            WIDTH,
-        ),  # the `drift` that the perturbations can bear
+        ("allowed_drift", np.float64, WIDTH),  # the most `drift` before they are swept again
         ("unsettled", np.float64, WIDTH),  # 1 while the lane's g may still change
         ("traits", TRAITS),
     ]

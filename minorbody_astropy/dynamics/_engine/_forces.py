@@ -2,7 +2,7 @@
 
 Each lane is one body. All are at one time: that of lane `at` of the `System`.
 
-A new force must also enter the bound in `sky._enclosure`, or the field search may lose bodies.
+A new force must also enter the bound in `sky._field._enclosure`, or the field search loses bodies.
 """
 
 import math
@@ -50,7 +50,7 @@ _A1, _A2, _A3, _DT, _ALN, _NK, _NM, _NN, _R0 = range(len(NONGRAV_COLUMNS))
 Traits: TypeAlias = Any
 TRAITS = np.dtype(
     [
-        ("own_perturber", np.float64, WIDTH),  # the perturber that each body is, or 0
+        ("identity", np.float64, WIDTH),  # the index of the perturber that each body is, or 0
         ("nongrav", np.float64, (len(NONGRAV_COLUMNS), WIDTH)),
         ("law", np.float64, WIDTH),  # room for g(r)
         ("pushed", np.float64, WIDTH),  # 1 where `nongrav` has a term
@@ -78,13 +78,11 @@ def perturbation(
     """Every force but the Sun's Newtonian pull, at a barycentric position and velocity."""
     r = position - spread(system.position[SUN], at)
     v = velocity - spread(system.velocity[SUN], at)
-    total = _planetary_attraction(system, at, position, load(traits.own_perturber))
+    total = _planetary_attraction(system, at, position, load(traits.identity))
     if system.relativity == SOLAR_RELATIVITY:
         total += _schwarzschild(system.gm[SUN], r, v)
     elif system.relativity == EIH:
-        total += _einstein_infeld_hoffmann(
-            system, at, position, velocity, load(traits.own_perturber)
-        )
+        total += _einstein_infeld_hoffmann(system, at, position, velocity, load(traits.identity))
     geocentric = position - spread(system.position[EARTH], at)
     nearby = dot(geocentric, geocentric) < _ZONAL_REACH**2
     if system.earth_zonals[0] != 0 and any_lane(nearby):
@@ -100,14 +98,12 @@ def perturbation(
 
 
 @inlined
-def _planetary_attraction(
-    system: System, at: int, position: Vector, own_perturber: Lanes
-) -> Vector:
+def _planetary_attraction(system: System, at: int, position: Vector, identity: Lanes) -> Vector:
     total = splat_vector(0.0, 0.0, 0.0)
     for body in range(system.count - 1, SUN, -1):
         d = spread(system.position[body], at) - position
         pull = system.gm[body] * inverse_sqrt_cubed(dot(d, d))
-        total += (pull if body < PLUTO else where(own_perturber == body, 0.0, pull)) * d
+        total += (pull if body < PLUTO else where(identity == body, 0.0, pull)) * d
     return total
 
 
@@ -121,7 +117,7 @@ def _schwarzschild(gm: float, r: Vector, v: Vector) -> Vector:
 
 @inlined
 def _einstein_infeld_hoffmann(
-    system: System, at: int, position: Vector, v: Vector, own_perturber: Lanes
+    system: System, at: int, position: Vector, v: Vector, identity: Lanes
 ) -> Vector:
     """The 1/c² terms of the n-body equations, with β = γ = 1 (Park et al. 2021, AJ 161, 105)."""
     total = newtonian = splat_vector(0.0, 0.0, 0.0)
@@ -129,7 +125,7 @@ def _einstein_infeld_hoffmann(
     for j in range(SUN, FIRST_ASTEROID):
         d = spread(system.position[j], at) - position
         vj, aj = spread(system.velocity[j], at), spread(system.acceleration[j], at)
-        closeness = where(own_perturber == j, 0.0, inverse_sqrt(dot(d, d)))
+        closeness = where(identity == j, 0.0, inverse_sqrt(dot(d, d)))
         gm_r = system.gm[j] * closeness
         gm_r3 = gm_r * closeness * closeness
         d_vj = dot(d, vj)

@@ -54,7 +54,7 @@ def longest_light_time(requests: Requests, tile: Tile, index: int) -> float:
 @routine
 def serve(
     requests: Requests,
-    table: PlanetSeries,
+    series: PlanetSeries,
     track: Track,
     tile: Tile,
     index: int,
@@ -74,7 +74,7 @@ def serve(
             tau = where(due, smaller(1.0, before / (before - after)), 1.0)
             if light > 0 and h != 0:
                 tau = where(due, _emission(requests, k, track, tile, index, tau), tau)
-            _write(requests, k, table, track, tile, index, tau, due & (tau <= cut))
+            _write(requests, k, series, track, tile, index, tau, due & (tau <= cut))
         k += WIDTH
 
 
@@ -121,7 +121,7 @@ def _emission(
 def _write(
     requests: Requests,
     k: int,
-    table: PlanetSeries,
+    series: PlanetSeries,
     track: Track,
     tile: Tile,
     index: int,
@@ -130,7 +130,7 @@ def _write(
 ) -> None:
     h = track.end - track.time
     position, velocity = state_within(tile, index, h, tau)
-    sun, sun_velocity = body_state(table, SUN, track.time, h * tau)
+    sun, sun_velocity = body_state(series, SUN, track.time, h * tau)
     for i in range(min(WIDTH, track.after_last - k)):
         if lane(due, i):
             row = requests.out[track.row + (k + i - track.first)]

@@ -26,9 +26,10 @@ from ._system import System, place_perturbers
 from ._track import RUNNING, Track, copy_from_lane, copy_to_lane, enter_system
 
 _OK, _IMPACT, _OUT_OF_RANGE, _NOT_CONVERGED = map(int, Status)
-_SHORTEST_STEP = 2.0**-30  # days
-_STEPS_PER_CALL = 200_000  # of one orbit: some tens of milliseconds
-_COST_OF_LOCATING = 20  # in the same unit
+_SHORTEST_STEP = 2.0**-30  # days; 80 µs, some 30 roundings of a time at the ends of DE440
+# Ctrl-C acts between calls, so one should last tens of milliseconds. No result depends on these.
+_STEPS_PER_CALL = 200_000  # of one orbit
+_COST_OF_PLACING = 20  # the perturbers, roughly, in steps of one orbit
 
 
 class Job(NamedTuple):
@@ -39,7 +40,7 @@ class Job(NamedTuple):
     direction: float  # 1 or -1
     family: int  # this many consecutive tracks take the steps of the first
     systems: NDArray[Any]
-    table: PlanetSeries
+    series: PlanetSeries
     tiles: NDArray[Any]
     requests: Requests
     log: Log
@@ -58,7 +59,7 @@ def advance(job: Job, waiting: int) -> int:
         if job.family > 1:
             _keep_in_step(job.tracks, job.queue[first:after], job.family)
         waiting = _requeue(job.tracks, job.queue, first, waiting, job.direction)
-        work += _COST_OF_LOCATING + after - first
+        work += _COST_OF_PLACING + after - first
     return waiting
 
 
@@ -110,7 +111,7 @@ def _keep_in_step(tracks: Any, group: Any, family: int) -> None:
 def _step_group(job: Job, group: Any) -> None:
     system, time = job.systems[0], job.tracks[group[0]].time
     h = job.tracks[group[0]].end - time
-    place_perturbers(system, job.table, time, h * load(POINTS))
+    place_perturbers(system, job.series, time, h * load(POINTS))
     for start in range(0, len(group), len(job.tiles) * WIDTH):
         batch = group[start : start + len(job.tiles) * WIDTH]
         tiles = job.tiles[: (len(batch) + WIDTH - 1) // WIDTH]
@@ -132,15 +133,15 @@ def _conclude(job: Job, system: System, tile: Tile, orbits: Any) -> None:
     for i in range(len(orbits)):
         track, cut = job.tracks[orbits[i]], NO_IMPACT
         if lane(near, i):
-            cut = watch(job.log, system, job.table, orbits[i], track, tile, i)
+            cut = watch(job.log, system, job.series, orbits[i], track, tile, i)
         light = longest_light_time(requests, tile, i)
         if _may_hold_requests(requests, track, light):
-            serve(requests, job.table, track, tile, i, light, cut)
+            serve(requests, job.series, track, tile, i, light, cut)
         copy_from_lane(track, tile, i)
         if cut != NO_IMPACT:
             track.fate, track.time = _IMPACT, track.time + cut * (track.end - track.time)
         else:
-            _schedule(track, lane(steps, i), light, job.direction, job.table)
+            _schedule(track, lane(steps, i), light, job.direction, job.series)
 
 
 @inlined
@@ -154,13 +155,13 @@ def _may_hold_requests(requests: Requests, track: Track, light: float) -> bool:
 
 @inlined
 def _schedule(
-    track: Track, step: float, light: float, direction: float, table: PlanetSeries
+    track: Track, step: float, light: float, direction: float, series: PlanetSeries
 ) -> None:
     on_grid, track.time = track.end != track.time, track.end
     time = direction * track.time
     if time >= direction * track.stop + (light if direction < 0 else 0.0):
         track.fate = _OK
-    elif track.time == (table.stop if direction > 0 else table.start):
+    elif track.time == (series.stop if direction > 0 else series.start):
         track.fate = _OUT_OF_RANGE
     elif not (step >= _SHORTEST_STEP and math.isfinite(track.carried[POSITION, 0])):
         track.fate = _NOT_CONVERGED
@@ -168,4 +169,4 @@ def _schedule(
         while on_grid and np.floor(time / step) * step != time:
             step /= 2
         end = direction * (np.floor(time / step) + 1) * step
-        track.end = min(max(end, table.start), table.stop)
+        track.end = min(max(end, series.start), series.stop)

@@ -23,19 +23,23 @@ from ._lagrange import derivatives
 from ._system import System
 
 # However slow an orbit is, its steps must follow the harmonics of Mercury's 88-day pull, which fade
-# with distance. In the main belt it is this that sets the step, at 32 days.
+# with distance. In the main belt it is this that sets the step. The scale gives 32 days there at
+# the default tolerance, the longest power of two that keeps a decade's error under 10 m.
 _MERCURY_TIME_SCALE = 75.0  # days at 1 au, growing as √r up to
-_FAR = 9.0  # au
-LONGEST_STEP = 128.0  # days, at the loosest tolerance
+_FAR = 9.0  # au, which holds the step at any tolerance to
+LONGEST_STEP = 128.0  # days
 
 # A step cannot pass a body at less than its final distance over this. See `_encounter_step`.
 _NEARNESS = 10.0
 
+# The error allowed in one step's impulse from one body. At the default tolerance it is 1e-17
+# au/day, a few roundings of a velocity. Less costs steps in every distant passage of a planet.
 _NEGLIGIBLE_IMPULSE = 1e-3  # au/day, times the square of the tolerance
 # Pulls evaluated δx from where they belong cost an impulse of tide · δx · h at the very worst, and
-# far less in practice, as the last nodes move most and count least.
+# far less in practice, as the last nodes move most and count least. The allowance is empirical:
+# more saves sweeps, less saves accuracy, and the tests of the default tolerance bound it.
 _STALE_ALLOWANCE = 200.0
-_ROUNDING = 4e-16
+_ROUNDING = 4e-16  # two roundings of a position: no sweep can settle a node better
 
 
 @routine
@@ -45,10 +49,8 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
     Also sets the tile's `allowed_drift` for that next step.
     """
     position, velocity = load(tile.end[POSITION]), load(tile.end[VELOCITY])
-    own_perturber, negligible = (
-        load(tile.traits.own_perturber),
-        _NEGLIGIBLE_IMPULSE * system.tolerance**2,
-    )
+    identity = load(tile.traits.identity)
+    negligible = _NEGLIGIBLE_IMPULSE * system.tolerance**2
     r = position - spread(system.position[SUN], END)
     r2 = dot(r, r)
     time_scale = _orbital_time_scale(
@@ -62,7 +64,7 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
     for body in range(SUN + 1, system.count):
         d = position - spread(system.position[body], END)
         w = direction * (velocity - spread(system.velocity[body], END))
-        d2 = where(own_perturber == body, 1e12, dot(d, d))
+        d2 = where(identity == body, 1e12, dot(d, d))
         closeness = rough_inverse_sqrt(d2)
         gm_d = system.gm[body] * closeness
         step = smaller(step, _encounter_step(d2, dot(d, w), dot(w, w), gm_d, negligible, closeness))

@@ -78,11 +78,11 @@ def new_system(model: Model, kernel: Kernel, within: Mapping[str, float]) -> NDA
 
 
 @routine
-def place_perturbers(system: System, table: PlanetSeries, day: float, after: Lanes) -> None:
+def place_perturbers(system: System, series: PlanetSeries, day: float, after: Lanes) -> None:
     """Put every body where it is at ``day + after``."""
     for link in range(system.count):
-        position, velocity = link_state(table, link, day, after)
-        parent = table.links[link].parent
+        position, velocity = link_state(series, link, day, after)
+        parent = series.links[link].parent
         if parent >= 0:
             position += load(system.position[parent])
             velocity += load(system.velocity[parent])

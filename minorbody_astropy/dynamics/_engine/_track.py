@@ -25,14 +25,15 @@ TRACK = np.dtype(
         ("row", np.int64),  # the row of `Requests.out` that answers the first
         ("carried", np.float64, (CARRIED, 3)),
         ("allowed_drift", np.float64),
-        ("own_perturber", np.float64),
+        ("identity", np.float64),
         ("pushed", np.float64),
         ("nongrav", np.float64, len(NONGRAV_COLUMNS)),
     ]
 )
 
 # An orbit this close to a perturber's, relative to its distance and speed, is that perturber.
-# Pluto circles its barycentre at 0.5% of its orbital speed.
+# Pluto circles its barycentre at 0.5% of its orbital speed, which the second must admit. The first
+# admits an old or rounded orbit; the wider it is, the more true encounters lose their pull.
 _SAME_POSITION, _SAME_VELOCITY = 1e-3, 1e-2
 
 
@@ -43,7 +44,7 @@ def copy_to_lane(track: Track, tile: Tile, index: int) -> None:
         for axis in range(3):
             tile.start[row, axis, index] = track.carried[row, axis]
     tile.allowed_drift[index] = track.allowed_drift
-    tile.traits.own_perturber[index] = track.own_perturber
+    tile.traits.identity[index] = track.identity
     tile.traits.pushed[index] = track.pushed
     if track.pushed:
         for term in range(len(track.nongrav)):
@@ -57,7 +58,7 @@ def copy_from_lane(track: Track, tile: Tile, index: int) -> None:
         for axis in range(3):
             track.carried[row, axis] = tile.end[row, axis, index]
     track.allowed_drift = tile.allowed_drift[index]
-    track.own_perturber = tile.traits.own_perturber[index]
+    track.identity = tile.traits.identity[index]
 
 
 @inlined
@@ -67,17 +68,17 @@ def enter_system(system: System, tile: Tile) -> None:
     velocity = load(tile.start[VELOCITY]) + spread(system.velocity[SUN], END)
     store(tile.start[POSITION], position)
     store(tile.start[VELOCITY], velocity)
-    store(tile.traits.own_perturber, which_perturber(system, position, velocity))
+    store(tile.traits.identity, which_perturber(system, position, velocity))
 
 
 @routine
 def which_perturber(system: System, position: Vector, velocity: Vector) -> Lanes:
     """Pluto or the asteroid that has much this barycentric state, whatever its name; or 0."""
-    own_perturber = splat(0.0)
+    identity = splat(0.0)
     for body in range(PLUTO, system.count):
         d = position - spread(system.position[body], END)
         w = velocity - spread(system.velocity[body], END)
         here = dot(d, d) < _SAME_POSITION**2 * dot(position, position)
         alike = dot(w, w) < _SAME_VELOCITY**2 * dot(velocity, velocity)
-        own_perturber = where(here & alike, body, own_perturber)
-    return own_perturber
+        identity = where(here & alike, body, identity)
+    return identity
