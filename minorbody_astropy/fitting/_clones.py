@@ -7,6 +7,7 @@ import numpy as np
 from .._errors import InputError, first_few
 from .._limits import check_rows
 from .._units import Floats
+from ..orbits._covariance import correlation_roots
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import NONGRAV_COLUMNS
 
@@ -69,13 +70,7 @@ def _generator(rng: np.random.Generator | int | None) -> np.random.Generator:
 
 
 def _square_root(matrix: Floats) -> Floats:
-    """L with L Lᵀ = `matrix`, whose variances span 30 decades and which may be singular."""
-    sigma = np.sqrt(np.abs(np.linalg.diagonal(matrix)))[..., None]
-    scale = np.where(sigma > 0, sigma, 1.0)
-    values, vectors = np.linalg.eigh(matrix / scale / scale.mT)
-    if np.any(values < -1e-6):
-        raise InputError(
-            "the covariance has a negative eigenvalue, so it describes no distribution"
-        )
+    """L with L Lᵀ = `matrix`."""
+    sigma, roots, vectors = correlation_roots(matrix)
     # The symmetric root is unique, so a seed gives the same clones with any LAPACK.
-    return sigma * (vectors * np.sqrt(np.maximum(values, 0))[..., None, :]) @ vectors.mT
+    return sigma * (vectors * roots[..., None, :]) @ vectors.mT

@@ -4,10 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import InputError
 from .._units import GAUSS_GM, Floats
 from ._elements import ECLIPTIC_TO_ICRF, mean_motion, to_elements, to_state
 
 COMETARY = ("e", "q", "tp", "node", "argp", "inc")  # the order of JPL's covariances
+
+# How far below zero an eigenvalue of a correlation matrix may lie: as far as printing its entries
+# to seven digits can move it.
+_ROUNDING = 1e-6
 
 
 class Covariance(NamedTuple):
@@ -21,6 +26,21 @@ def transform_covariance(jacobian: Floats, matrix: Floats) -> Floats:
     """J C Jᵀ, exactly symmetric."""
     product = jacobian @ matrix @ jacobian.mT
     return (product + product.mT) / 2
+
+
+def correlation_roots(matrix: Floats) -> tuple[Floats, Floats, Floats]:
+    """The sigmas (..., k, 1), and the roots of the correlations' eigenvalues with their vectors.
+
+    The variances span 30 decades, so only the correlations can be decomposed. They may be singular.
+    """
+    sigma = np.sqrt(np.abs(np.linalg.diagonal(matrix)))[..., None]
+    scale = np.where(sigma > 0, sigma, 1.0)
+    values, vectors = np.linalg.eigh(matrix / scale / scale.mT)
+    if np.any(values < -_ROUNDING):
+        raise InputError(
+            "the covariance has a negative eigenvalue, so it describes no distribution"
+        )
+    return sigma, np.sqrt(np.maximum(values, 0)), vectors
 
 
 def from_cometary(
@@ -66,6 +86,7 @@ def _jacobian(
     by_q = (np.concatenate([position, -velocity / 2]) - 1.5 * days * by_time) / q
 
     # The closed form for e is singular at e = 1, and a five-point difference is good to 1e-10.
+    # Its error goes as step⁴ and its rounding as 1e-16 / step, which meet near a step of 1e-3.
     step = 1e-3 * q / max(r, abs(days) * np.linalg.norm(velocity))
     nearby = to_state(q, e + step * np.array([-2, -1, 1, 2]), inc, node, argp, days, gm)
     by_e = np.array([1, -8, 8, -1]) @ nearby / (12 * step)

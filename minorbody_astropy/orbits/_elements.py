@@ -28,7 +28,9 @@ B1950_TO_J2000 = (
     @ ECLIPTIC_TO_ICRF.T
 )
 
-_NOISE = 4e-15  # a ratio below this is the rounding error of a state, and stands for zero
+# A ratio below this stands for zero. It is 18 units in the last place, which allows for the
+# rounding of a state made from elements, turned to the ICRF and turned back.
+_NOISE = 4e-15
 
 
 class Elements(NamedTuple):
@@ -55,6 +57,12 @@ def mean_motion(a: Floats | float, gm: float = GAUSS_GM) -> Floats:
     """Kepler's third law, in radians per day, for an ellipse or a hyperbola."""
     size = np.abs(a)
     return np.sqrt(gm / size) / size
+
+
+@np.errstate(all="ignore")
+def period(a: Floats, gm: float = GAUSS_GM) -> Floats:
+    """The days that one revolution takes. Infinite for an open orbit."""
+    return np.where(a < 0, np.inf, 2 * np.pi / mean_motion(a, gm))
 
 
 def since_perihelion(M: Floats | float, a: Floats | float, gm: float = GAUSS_GM) -> Floats:

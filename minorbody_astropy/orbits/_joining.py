@@ -12,13 +12,18 @@ from ._nongrav import NO_TERMS
 
 
 def concatenate(batches: Iterable[Fields]) -> Fields:
-    """One array of orbits from several that came from the same file."""
+    """Arrays of orbits joined along their first axis. What only some have, the rest get blank.
+
+    Each orbit keeps its own force law, which is stored beside its terms.
+    """
     parts = [batch for batch in batches if len(batch.epoch)]
     if len(parts) < 2:
         return parts[0] if parts else Fields(np.empty(0), np.empty((0, 6)))
     if any(part.nongrav is not None for part in parts):
         none = np.array(list(NO_TERMS.values()))
         parts = [p._replace(nongrav=none) if p.nongrav is None else p for p in parts]
+    if any(part.n_ratio is not None for part in parts):
+        parts = [p._replace(n_ratio=np.ones(())) if p.n_ratio is None else p for p in parts]
     if fitted := [part.covariance.terms for part in parts if part.covariance]:
         terms = tuple(term for term in NO_TERMS if any(term in some for some in fitted))
         parts = [part._replace(covariance=_widened(part.covariance, terms)) for part in parts]
@@ -33,8 +38,9 @@ def _widened(covariance: Covariance | None, terms: tuple[str, ...]) -> Covarianc
     if covariance is None:
         return Covariance(np.full((size, size), np.nan), terms)
     index = np.array([*range(6), *(6 + terms.index(term) for term in covariance.terms)])
-    matrix = np.zeros((len(covariance.matrix), size, size))
-    matrix[:, index[:, None], index] = covariance.matrix
+    matrix = np.zeros((*covariance.matrix.shape[:-2], size, size))
+    matrix[..., index[:, None], index] = covariance.matrix
+    matrix[np.isnan(matrix[..., 0, 0])] = np.nan
     return Covariance(matrix, terms)
 
 

@@ -1,6 +1,6 @@
 """The `Orbit` class."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
@@ -13,9 +13,10 @@ from .._shapes import compact, convert
 from .._tables._strings import fixed_width
 from .._time._scales import tdb_days, time_from_days
 from .._units import AU_PER_DAY, Floats
-from . import _arguments
+from ..planets._kernel import KernelName
+from . import _arguments, _joining
 from ._covariance import Covariance
-from ._elements import Elements, to_elements
+from ._elements import Elements, period, to_elements
 from ._fields import Fields
 from ._lookup import NameIndex
 from ._nongrav import NonGrav
@@ -36,6 +37,7 @@ class Orbit:
 
     Vectors have ICRF axes. Elements are osculating, refer to the ecliptic and equinox of J2000
     (obliquity 84381.448″), and take the Sun's GM as k², the square of the Gaussian constant.
+    The constructors and `elements` convert from and to other axes, and the barycentre.
 
     Examples
     --------
@@ -72,13 +74,23 @@ class Orbit:
         M: u.Quantity | None = None,
         tp: Any = None,
         n: u.Quantity | None = None,
+        frame: str = "ecliptic",
         equinox: str = "J2000",
+        origin: str = "sun",
+        kernel: KernelName | None = None,
         name: Any = None,
         H: Any = None,
         G: Any = None,
+        M1: Any = None,
+        K1: Any = None,
+        M2: Any = None,
+        K2: Any = None,
+        PC: Any = None,
         nongrav: NonGrav | None = None,
+        covariance: Any = None,
+        covariance_terms: Any = None,
     ) -> Self:
-        """An orbit from the heliocentric ecliptic elements of any conic. All arguments broadcast.
+        """An orbit from the elements of any conic. All arguments broadcast.
 
         Parameters
         ----------
@@ -100,18 +112,45 @@ class Orbit:
             third law. With one of them, it is the rate of the mean anomaly under
             ``model="twobody"``, as in old catalogues that print more digits of n than of a. It
             then changes no vector at the epoch, and the other models ignore it.
+        frame : {"ecliptic", "equatorial"}, optional
+            The plane from which the angles are measured: the ecliptic, or the equator of the ICRF.
         equinox : {"J2000", "B1950"}, optional
             The ecliptic and equinox of the angles. B1950 is that of the FK4 system.
+        origin : {"sun", "barycenter"}, optional
+            The focus of the conic. About the barycentre of the solar system, GM is that of the
+            whole system, 1.00134184 k², as in JPL's Horizons.
+        kernel : str or path-like, optional
+            The planetary ephemeris whose barycentre is meant: "de440" for Horizons, "de200", or an
+            SPK file. By default it is that of ``conf.model``, with a warning if this is DE200,
+            since the two barycentres lie about 860 km apart.
         name : str or array-like, optional
             Number, name or designation.
         H, G : float or array-like, optional
             Absolute magnitude and slope parameter.
+        M1, K1, M2, K2, PC : float or array-like, optional
+            A comet's magnitude parameters, as JPL defines them: see `M1` and `M2`.
         nongrav : `NonGrav`, optional
             Non-gravitational terms.
+        covariance : array-like, optional
+            Of shape ``(..., 6 + k, 6 + k)``, for k force terms. Unless `covariance_terms` names
+            elements, it is that of the position and velocity in ICRF axes, as `Orbit.covariance`.
+        covariance_terms : list of str, optional
+            The force terms in the last rows of `covariance`, such as ``["A2"]``. For a covariance
+            of the elements, in au, days and degrees, name all its rows. JPL's are
+            ``["e", "q", "tp", "node", "argp", "inc"]``; "a" and "M" may stand for "q" and "tp".
         """
-        elements = {"e": e, "inc": inc, "node": node, "argp": argp, "a": a, "q": q, "M": M, "n": n}
-        fields = _arguments.from_elements(elements, {"epoch": epoch, "tp": tp}, equinox)
-        return cls._new(_arguments.describe(fields, name, H, G, nongrav))
+        fields = _arguments.from_elements(
+            {"e": e, "inc": inc, "node": node, "argp": argp, "a": a, "q": q, "M": M, "n": n},
+            {"epoch": epoch, "tp": tp},
+            frame=frame,
+            equinox=equinox,
+            origin=origin,
+            kernel=kernel,
+            covariance=covariance,
+            covariance_terms=covariance_terms,
+        )
+        magnitudes = Photometry(H, G, M1, K1, M2, K2, PC)._asdict()
+        return cls._new(_arguments.describe(fields, name=name, nongrav=nongrav, **magnitudes))
 
     @classmethod
     def from_vectors(
@@ -121,12 +160,21 @@ class Orbit:
         epoch: Any,
         *,
         frame: str = "equatorial",
+        origin: str = "sun",
+        kernel: KernelName | None = None,
         name: Any = None,
         H: Any = None,
         G: Any = None,
+        M1: Any = None,
+        K1: Any = None,
+        M2: Any = None,
+        K2: Any = None,
+        PC: Any = None,
         nongrav: NonGrav | None = None,
+        covariance: Any = None,
+        covariance_terms: Any = None,
     ) -> Self:
-        """An orbit from a heliocentric position and velocity. All arguments broadcast.
+        """An orbit from a position and a velocity. All arguments broadcast.
 
         Parameters
         ----------
@@ -136,11 +184,28 @@ class Orbit:
             The time of the vectors. A bare string is read as UTC.
         frame : {"equatorial", "ecliptic"}, optional
             Their axes: those of the ICRF, or of the ecliptic and equinox of J2000.
-        name, H, G, nongrav : optional
+        origin : {"sun", "barycenter"}, optional
+            The point from which they are measured.
+        kernel, name, H, G, M1, K1, M2, K2, PC, nongrav : optional
             As in `from_elements`.
+        covariance : array-like, optional
+            Of the position (au) and the velocity (au/day) in the axes of `frame`, and then of k
+            force terms: its shape is ``(..., 6 + k, 6 + k)``.
+        covariance_terms : list of str, optional
+            The names of those force terms, such as ``["A2"]``.
         """
-        fields = _arguments.from_vectors(position, velocity, epoch, frame)
-        return cls._new(_arguments.describe(fields, name, H, G, nongrav))
+        fields = _arguments.from_vectors(
+            position,
+            velocity,
+            epoch,
+            frame=frame,
+            origin=origin,
+            kernel=kernel,
+            covariance=covariance,
+            covariance_terms=covariance_terms,
+        )
+        magnitudes = Photometry(H, G, M1, K1, M2, K2, PC)._asdict()
+        return cls._new(_arguments.describe(fields, name=name, nongrav=nongrav, **magnitudes))
 
     @classmethod
     def from_table(cls, table: Any, *, frame: str | None = None) -> Self:
@@ -162,6 +227,83 @@ class Orbit:
         from ._from_table import from_table
 
         return cls._new(from_table(table, frame))
+
+    @classmethod
+    def concatenate(cls, orbits: Iterable["Orbit"]) -> Self:
+        """Several orbits, or arrays of them, joined along the first axis.
+
+        Each keeps its epoch, its force terms and their law, and its uncertainty. If the covariances
+        cover different force terms, the result covers them all, with no variance for a term that
+        an orbit's fit held fixed.
+
+        Parameters
+        ----------
+        orbits : iterable of `Orbit`
+            A single orbit counts as an array of one. Any further axes must agree.
+
+        Examples
+        --------
+        >>> from minorbody_astropy import Orbit, read_orbits
+        >>> orbits = read_orbits("examples/orbits.ecsv")
+        >>> Orbit.concatenate([orbits["Apophis"], orbits[:2]]).shape
+        (3,)
+        """
+        if not isinstance(orbits, Iterable):
+            raise InputTypeError(f"concatenate takes a list of orbits, not {type(orbits).__name__}")
+        parts = _arguments.to_concatenate(as_orbit(orbit)._fields for orbit in orbits)
+        return cls._new(_joining.concatenate(parts))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with the same position and velocity, and with other things changed.
+
+        Parameters
+        ----------
+        **changes
+            Any of ``name``, ``H``, ``G``, ``M1``, ``K1``, ``M2``, ``K2``, ``PC``, ``nongrav``,
+            ``covariance`` and ``covariance_terms``, as `from_vectors` takes them in ICRF axes. They
+            broadcast against the orbit, and `None` removes one. A covariance of the same size as
+            the old one keeps its terms. ``nongrav=None`` also removes their rows from it.
+
+        Examples
+        --------
+        >>> from minorbody_astropy import read_orbits
+        >>> apophis = read_orbits("examples/orbits.ecsv")["Apophis"]
+        >>> bare = apophis.replace(name="no Yarkovsky", nongrav=None)
+        >>> apophis.covariance_terms, bare.covariance_terms
+        (('A1', 'A2'), ())
+        """
+        return self._new(_arguments.replace(self._fields, changes))
+
+    def elements(
+        self, frame: str = "ecliptic", origin: str = "sun", *, kernel: KernelName | None = None
+    ) -> "QTable":
+        """The osculating elements as a flat table, in either frame and about either origin.
+
+        Parameters
+        ----------
+        frame, origin, kernel : optional
+            As in `from_elements`.
+
+        Returns
+        -------
+        `~astropy.table.QTable`
+            ``name``, ``index`` and ``epoch``; ``a``, ``q``, ``e``, ``inc``, ``node``, ``argp``,
+            ``M``, ``tp`` and ``period``, as the attributes of those names; the ``aphelion``
+            distance, the ``true_anomaly`` and the mean motion ``n``; and the words ``frame`` and
+            ``origin``. Times are TDB. About the barycentre, ``meta["kernel"]`` says whose it is.
+
+        Examples
+        --------
+        >>> from minorbody_astropy import read_orbits
+        >>> orbit = read_orbits("examples/1994GK.csv")
+        >>> for frame in ("ecliptic", "equatorial"):
+        ...     print(orbit.elements(frame)["inc"].round(1))
+        [5.7] deg
+        [29.0] deg
+        """
+        from ._element_table import element_table
+
+        return element_table(self.ravel(), frame, origin, kernel)
 
     def to_table(self) -> "QTable":
         """The orbits as a flat table, from which `from_table` restores them exactly.
@@ -247,6 +389,12 @@ class Orbit:
         return time_from_days(self._perihelion_days)
 
     @property
+    def period(self) -> u.Quantity:
+        """The time of one revolution, in days. Infinite for a parabola or a hyperbola."""
+        ratio = 1.0 if self._fields.n_ratio is None else self._fields.n_ratio
+        return period(self._elements.a) / ratio * u.day
+
+    @property
     def H(self) -> u.Quantity:
         """Absolute magnitude, in mag. NaN where it is not known."""
         return self._photometry.H << u.mag
@@ -255,6 +403,31 @@ class Orbit:
     def G(self) -> Any:
         """Slope parameter. NaN where it is not known; magnitudes then take 0.15."""
         return self._photometry.G[()]
+
+    @property
+    def M1(self) -> u.Quantity:
+        """A comet's total magnitude is M1 + 5 log Δ + K1 log r. In mag; NaN where not known."""
+        return self._photometry.M1 << u.mag
+
+    @property
+    def K1(self) -> Any:
+        """The slope in the law of `M1`, which is 2.5 times the MPC's. NaN where not known."""
+        return self._photometry.K1[()]
+
+    @property
+    def M2(self) -> u.Quantity:
+        """A nucleus's magnitude is M2 + 5 log Δ + K2 log r + PC × phase angle. In mag, or NaN."""
+        return self._photometry.M2 << u.mag
+
+    @property
+    def K2(self) -> Any:
+        """The slope in the law of `M2`. NaN where it is not known."""
+        return self._photometry.K2[()]
+
+    @property
+    def PC(self) -> u.Quantity:
+        """The phase coefficient in the law of `M2`, in mag/deg. NaN where it is not known."""
+        return self._photometry.PC << u.mag / u.deg
 
     @property
     def nongrav(self) -> NonGrav | None:
@@ -270,6 +443,11 @@ class Orbit:
         that were fitted. In an array, it is NaN for the orbits that have none.
         """
         return self._covariance and self._covariance.matrix
+
+    @property
+    def covariance_terms(self) -> tuple[str, ...]:
+        """The force terms in the rows of `covariance` after the sixth, such as ``("A2",)``."""
+        return self._covariance.terms if self._covariance else ()
 
     @property
     def status(self) -> Any:
@@ -372,8 +550,8 @@ class Orbit:
         )
         moved = None
         if covariance is not None:
-            terms = self._covariance.terms if self._covariance else ()
-            moved = Covariance(covariance.reshape(shape + covariance.shape[-2:]), terms)
+            matrix = covariance.reshape(shape + covariance.shape[-2:])
+            moved = Covariance(matrix, self.covariance_terms)
         state, status = state.reshape((*shape, 6)), status.reshape(shape)
         fields = carried._replace(
             epoch=tdb_days(time), state=state, status=status, covariance=moved

@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import astropy.units as u
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +11,7 @@ from .._units import Floats
 
 # The acceleration is (A1, A2, A3) g(r), with g(r) = aln (r/r0)^-nm (1 + (r/r0)^nn)^-nk.
 NONGRAV_COLUMNS = ("A1", "A2", "A3", "dt", "aln", "nk", "nm", "nn", "r0")
+PHOTOMETRY_UNITS = {"H": u.mag, "M1": u.mag, "M2": u.mag, "PC": u.mag / u.deg}
 
 
 class Status(IntEnum):

@@ -17,9 +17,10 @@ Faults: TypeAlias = dict[str, Any]  # a cause, and a mask of the orbits that it 
 
 ELEMENTS = ("e", "inc", "node", "argp", "a", "q", "n", "M", "tp")
 
-# Above this eccentricity, a and M as printed have lost the digits that q and tp keep.
+# Above this eccentricity, a and M as printed have lost the digits that q and tp keep: q = a (1 − e)
+# has then lost a whole digit to the subtraction.
 _COMETARY_E = 0.9
-_MAX_DAYS = 1e9
+_MAX_DAYS = 1e9  # 2.7 million years: beyond any ephemeris, so a mistaken unit
 
 
 @np.errstate(all="ignore")

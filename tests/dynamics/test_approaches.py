@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from scipy.signal import argrelmin
 
 import minorbody_astropy as mb
-from minorbody_astropy.orbits._covariance import Covariance
 from tests.dynamics.orbits import EPOCH, KM_PER_S, beside, near_earth, population
 
 GM_EARTH = 398600.44  # km³/s²
@@ -17,7 +16,7 @@ WEEK = EPOCH + [-3.5, 3.5] * u.day
 
 def with_covariance(orbit, position_km, velocity_km_s):
     sigmas = [(position_km * u.km).to_value(u.au), (velocity_km_s * KM_PER_S).to_value("au/d")]
-    return orbit._replace(covariance=Covariance(np.diag(np.repeat(sigmas, 3) ** 2)))
+    return orbit.replace(covariance=np.diag(np.repeat(sigmas, 3) ** 2))
 
 
 @pytest.mark.parametrize("model", ["de200", "twobody"])
@@ -183,7 +182,7 @@ class TestAgainstClones:
     def test_an_orbit_without_one_among_those_with(self):
         orbits = beside("earth", [[0, 50_000, 0]] * 2, [9, 0, 0])
         matrix = with_covariance(orbits[0], 3, 1e-6).covariance
-        orbits = orbits._replace(covariance=Covariance(np.stack([matrix * np.nan, matrix])))
+        orbits = orbits.replace(covariance=[matrix * np.nan, matrix])
         assert mb.close_approaches(orbits, *WEEK)["xi_sigma"].mask.tolist() == [True, False]
         moved = mb.propagate(orbits, WEEK[1])
         assert np.isnan(moved.covariance).all(axis=(1, 2)).tolist() == [True, False]

@@ -38,3 +38,17 @@ def assert_same_state(found, expected, rtol):
     found, expected = np.reshape(found, (-1, 3)), np.reshape(expected, (-1, 3))
     error = np.linalg.norm(found - expected, axis=-1) / np.linalg.norm(expected, axis=-1)
     assert error.max() <= rtol
+
+
+def failed(orbit, status):
+    """Orbits as `propagate` leaves them: without a state wherever `status` is not "ok"."""
+    table = orbit.to_table()
+    table["status"] = status
+    table.remove_columns(["a", "q", "e", "inc", "node", "w", "M", "Tp"])
+    for name in ("x", "y", "z", "vx", "vy", "vz"):
+        table[name][table["status"] != "ok"] = np.nan
+    return Orbit.from_table(table).reshape(orbit.shape)
+
+
+def magnitudes(orbit):
+    return [np.asarray(getattr(orbit, name)) for name in ("H", "G", "M1", "K1", "M2", "K2", "PC")]

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from minorbody_astropy.orbits._covariance import Covariance, element_sigmas, from_cometary
+from minorbody_astropy.orbits._covariance import element_sigmas, from_cometary
 from tests.orbits.examples import comet, state
 
 ANGLES = np.radians([10, 80, 30])  # inc, node, argp
@@ -38,7 +38,7 @@ def test_sigmas_of_a_and_m_agree_with_displaced_orbits():
 
 def test_sigmas_are_printed():
     matrix = from_cometary(np.diag(np.append(SIGMAS, 7e-15) ** 2), 1.2, 0.6, *ANGLES, 300.0)
-    fitted = comet(1.2, 0.6, 300.0)._replace(covariance=Covariance(matrix, ("A2",)))
+    fitted = comet(1.2, 0.6, 300.0).replace(covariance=matrix, covariance_terms=["A2"])
     words = " ".join(repr(fitted).split())
     assert "q 1.2 ± 2e-06 au" in words
     assert "inc 10 ± 0.00034 deg" in words

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from minorbody_astropy import MinorBodyError, MinorBodyWarning, Orbit, moid, planets
 from minorbody_astropy.orbits._elements import to_elements, to_state
 from minorbody_astropy.orbits._moid import between
-from tests.orbits.examples import EPOCH, orbit
+from tests.orbits.examples import EPOCH, failed, orbit
 
 
 def distance(conic, ellipse):
@@ -95,7 +95,7 @@ def test_an_epoch_outside_the_kernel_is_a_fault_of_that_orbit():
 
 def test_a_failed_orbit_is_named():
     with pytest.warns(MinorBodyWarning, match="lost: no valid state"):
-        assert np.isnan(moid(orbit(name="lost")._replace(state=np.full(6, np.nan), status=1)))
+        assert np.isnan(moid(failed(orbit(name="lost"), "impact")))
 
 
 @pytest.mark.parametrize(("body", "message"), [("moon", "no orbit of its own"), ("erth", "earth")])

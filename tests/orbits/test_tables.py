@@ -13,9 +13,17 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from minorbody_astropy import MinorBodyError, MinorBodyWarning, NonGrav, Orbit
-from minorbody_astropy.orbits._covariance import Covariance
 from minorbody_astropy.orbits._from_table import read_table
-from tests.orbits.examples import EPOCH, K2, assert_same_state, comet, orbit, state
+from tests.orbits.examples import (
+    EPOCH,
+    K2,
+    assert_same_state,
+    comet,
+    failed,
+    magnitudes,
+    orbit,
+    state,
+)
 
 ROW = {"epoch": 2460000.5, "a": 2.5, "e": 0.2, "inc": 10, "node": 80, "argp": 30, "M": 100}
 VECTORS = ("x", "y", "z", "vx", "vy", "vz")
@@ -45,11 +53,8 @@ def varied():
     made = comet(0.5, [0, 1, 1.5, 0.3], epoch=epoch, name=names, H=H, nongrav=terms)
     matrix = np.random.default_rng(3).random((4, 7, 7))
     matrix[2] = np.nan
-    return made._replace(
-        state=state(made) * [[1], [1], [1], [np.nan]],
-        status=[0, 0, 0, 1],
-        covariance=Covariance(matrix, ("A1",)),
-        photometry=made._photometry._replace(M1=np.array([np.nan, 8, np.nan, np.nan])),
+    return failed(made, ["ok", "ok", "ok", "impact"]).replace(
+        covariance=matrix @ matrix.mT, covariance_terms=["A1"], M1=[np.nan, 8, np.nan, np.nan]
     )
 
 
@@ -210,10 +215,11 @@ def test_round_trip_through_ecsv_is_exact(varied, key):
     first.to_table().write(text, format="ascii.ecsv")
     second = Orbit.from_table(QTable.read(text.getvalue(), format="ascii.ecsv"))
     assert np.all(second.epoch == first.epoch)
-    for name in ("name", "position", "velocity", "status", "covariance", "_photometry"):
+    for name in ("name", "position", "velocity", "status", "covariance"):
         assert_array_equal(getattr(second, name), getattr(first, name))
     assert second.nongrav == first.nongrav
-    assert second._covariance.terms == ("A1",)
+    assert_array_equal(magnitudes(second), magnitudes(first))
+    assert second.covariance_terms == ("A1",)
 
 
 def test_any_state_survives_a_table_even_a_fall():

@@ -11,7 +11,6 @@ from astropy.time import Time
 
 import minorbody_astropy as mb
 from minorbody_astropy._time._scales import quiet_erfa
-from minorbody_astropy.orbits._covariance import Covariance
 from minorbody_astropy.sky._columns import _airmass
 
 EPOCH = Time("2020-03-01", scale="tdb")
@@ -116,7 +115,7 @@ def test_the_error_ellipse_is_the_spread_of_clones(terms):
             nongrav=mb.NonGrav(*(a * u.au / u.day**2 for a in (0, A2, 0))),
         )
 
-    orbit = displaced(np.zeros(size))._replace(covariance=Covariance(root @ root.T, terms))
+    orbit = displaced(np.zeros(size)).replace(covariance=root @ root.T, covariance_terms=terms)
     for row in mb.ephemeris(orbit, TIME[::6], SITE, extra="uncertainty"):
         clones = mb.ephemeris(displaced(offsets), row["time"], SITE)
         east, north = (clones["ra"] - row["ra"]) * np.cos(row["dec"]), clones["dec"] - row["dec"]
@@ -130,7 +129,7 @@ def test_the_error_ellipse_is_the_spread_of_clones(terms):
 
 def test_an_orbit_without_a_covariance_has_a_masked_ellipse():
     matrix = np.eye(6) * np.array([1e-16, np.nan])[:, None, None]
-    pair = ORBIT.reshape(1)[[0, 0]]._replace(covariance=Covariance(matrix, ()))
+    pair = ORBIT.replace(covariance=matrix)
     table = mb.ephemeris(pair, TIME[:2], extra="uncertainty")
     assert table["ellipse_major"].mask.tolist() == [False, False, True, True]
     assert not hasattr(table["ra"], "mask")

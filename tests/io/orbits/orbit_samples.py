@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 
 import minorbody_astropy as mb
+from tests.orbits.examples import magnitudes
 
 MPCORB_ROWS = [
     "00777   12.34  0.21 K161D  40.12345  150.54321   75.11111   12.22222  0.1234567  0.21000000"
@@ -171,10 +172,11 @@ def read_quietly(source):
         return mb.read_orbits(source)
 
 
-def assert_identical(found, expected):
-    """Every stored number, to the last bit."""
-    found, expected = found._fields, expected._fields
+def assert_identical(found, expected, *, epoch=True):
+    """Every stored number, to the last bit. The period shows a mean motion that was given."""
     assert found.name.tolist() == expected.name.tolist()
-    for field in ("epoch", "state", "status", "photometry", "nongrav", "n_ratio"):
-        np.testing.assert_array_equal(getattr(found, field), getattr(expected, field), field)
-    np.testing.assert_equal(found.covariance, expected.covariance)
+    assert not epoch or np.all(found.epoch == expected.epoch)
+    for name in ("position", "velocity", "status", "period", "covariance", "covariance_terms"):
+        np.testing.assert_array_equal(getattr(found, name), getattr(expected, name), name)
+    np.testing.assert_array_equal(magnitudes(found), magnitudes(expected))
+    assert found.nongrav == expected.nongrav

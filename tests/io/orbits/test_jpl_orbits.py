@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 import minorbody_astropy as mb
 from tests.io.orbits import orbit_samples as samples
 from tests.io.orbits.orbit_samples import HORIZONS, assert_identical, encoded, named, read
+from tests.orbits.examples import magnitudes
 
 AU_PER_DAY2 = u.au / u.day**2
 
@@ -19,7 +20,7 @@ def test_horizons_header():
     assert (orbit.name, orbit.epoch.scale, orbit.epoch.jd) == ("999P/Exemplum", "tdb", 2460000.5)
     assert orbit.position.value.tolist() == [2, 0, 0]
     assert orbit.velocity.value.tolist() == [0, 1.115999568617e-2, 4.838450311021e-3]
-    np.testing.assert_equal(orbit._photometry, [np.nan, np.nan, 10.5, 8, np.nan, np.nan, 0.03])
+    np.testing.assert_equal(magnitudes(orbit), [np.nan, np.nan, 10.5, 8, np.nan, np.nan, 0.03])
     law = {"dt": 12.5 * u.day, "aln": 0.5, "nk": 2.6, "nm": 2, "nn": 3, "r0": 5 * u.au}
     assert orbit.nongrav == mb.NonGrav(*[2.5e-9, -1.25e-10, 0] * AU_PER_DAY2, **law)
 
@@ -108,7 +109,7 @@ def test_a_list_of_replies_with_different_parts():
     unforced["orbit"]["covariance"]["labels"][6] = "A1"
     orbits = mb.read_orbits(encoded([bare, samples.sbdb(), unforced]))
     assert orbits.nongrav.A2.value.tolist() == [0, -2.5e-14, -2.5e-14]
-    assert orbits._covariance.terms == ("A1", "A2")
+    assert orbits.covariance_terms == ("A1", "A2")
     variances = np.diagonal(orbits.covariance, axis1=1, axis2=2)[:, 6:]
     np.testing.assert_equal(variances, [[np.nan, np.nan], [0, 1e-22], [1e-22, 0]])
 
@@ -132,4 +133,4 @@ def test_a_query_gives_comets_water_ice_and_asteroids_the_inverse_square():
         comet, asteroid = mb.read_orbits(encoded(document))
     assert comet.nongrav == mb.NonGrav.comet(A2=1e-10 * AU_PER_DAY2)
     assert asteroid.nongrav == mb.NonGrav(A2=-2e-14 * AU_PER_DAY2)
-    assert_allclose([comet.q.value, comet._photometry.M1], [1.5, 9.5])
+    assert_allclose([comet.q.value, comet.M1.value], [1.5, 9.5])

@@ -119,7 +119,7 @@ def test_every_field_of_a_comet():
     assert_allclose(found, [1.5, 0.6, 120.5, 60.25, 30.125], rtol=1e-12)
     assert seconds_from(comet.tp, "2026-03-15 06:00") < 1e-5
     assert seconds_from(comet.epoch, "2026-01-03") < 1e-6
-    assert (comet._photometry.M1, comet._photometry.K1) == (11.5, 10)
+    assert (comet.M1.value, comet.K1) == (11.5, 10)
     assert np.isnan(comet.H)
 
 

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 import minorbody_astropy as mb
 from minorbody_astropy.orbits._covariance import element_sigmas
 from tests.io.orbits.orbit_samples import assert_identical, read, read_quietly
+from tests.orbits.examples import state
 
 FOLDERS = ("mpc_orbits", "sbdb", "close_approach", "horizons_observer", "horizons_vectors", "spk")
 COUNTS = {
@@ -92,7 +93,7 @@ def test_sbdb_elements_give_the_state_that_horizons_prints(reference, sbdb, hori
 def test_the_covariance_gives_back_the_sigmas_that_jpl_prints(reference, name):
     path = reference / f"sbdb/{name}.json"
     (orbit,) = read_quietly(path)
-    found = element_sigmas(orbit._fields.state, orbit.covariance)
+    found = element_sigmas(state(orbit), orbit.covariance)
     solution = json.loads(path.read_text())["orbit"]
     elements = solution["covariance"].get("elements", solution["elements"])
     printed = {element["name"]: float(element["sigma"] or 0) for element in elements}
@@ -107,7 +108,7 @@ def test_the_cartesian_part_of_mpc_orb_agrees_with_the_cometary(reference):
     angles = [orbit.inc.value, orbit.node.value, orbit.argp.value]
     found = [orbit.q.value, orbit.e, *angles, orbit.tp.tt.mjd]
     assert_allclose(found, cometary["coefficient_values"][:6], rtol=1e-9)
-    sigmas = element_sigmas(orbit._fields.state, orbit.covariance)
+    sigmas = element_sigmas(state(orbit), orbit.covariance)
     found = [sigmas["q"], sigmas["e"], np.degrees(sigmas["inc"])]
     assert_allclose(found, cometary["coefficient_uncertainties"][:3], rtol=1e-4)
 

@@ -17,6 +17,7 @@ import minorbody_astropy as mb
 from minorbody_astropy.io._write_orbits import write_batches
 from tests.io.orbits import orbit_samples as samples
 from tests.io.orbits.orbit_samples import assert_identical, encoded, read
+from tests.orbits.examples import failed, magnitudes, state
 
 VERSION_1 = Path(__file__).parent / "data" / "version_1.ecsv"
 EPOCH = Time(2460000.5, format="jd", scale="tt")
@@ -45,9 +46,7 @@ def test_ecsv_loses_nothing(kind, tmp_path):
 
 @pytest.mark.parametrize("suffix", ["ecsv", "csv", "fits", "xml"])
 def test_a_lost_orbit_keeps_its_status(suffix, tmp_path):
-    orbits = read(samples.CSV)
-    state = np.where([[False], [True]], np.nan, orbits._fields.state)
-    orbits = orbits._replace(state=state, status=[0, 1])
+    orbits = failed(read(samples.CSV), ["ok", "impact"])
     found = round_trip(orbits, tmp_path / f"orbits.{suffix}")
     assert found.status.tolist() == ["ok", "impact"]
     assert_identical(found, orbits)
@@ -59,7 +58,7 @@ def test_other_tables_keep_all_but_a_microsecond(kind, suffix, tmp_path):
     orbits = read(samples.TEXTS[kind])
     found = round_trip(orbits, tmp_path / f"orbits.{suffix}")
     assert np.abs((found.epoch - orbits.epoch).sec).max() < 1e-6
-    assert_identical(found._replace(epoch=orbits._fields.epoch), orbits)
+    assert_identical(found, orbits, epoch=False)
 
 
 components = st.floats(-1, 1).map(lambda x: round(x, 30))
@@ -82,9 +81,9 @@ def test_any_state_and_name_survive_ecsv_and_csv(folder, rows):
         position * (50 * u.au), velocity * (0.1 * u.au / u.day), epoch, name=name
     )
     assert_identical(round_trip(orbits, folder / "any.ecsv"), orbits)
-    orbits = orbits._replace(name=[unicodedata.normalize("NFC", text) for text in name])
+    orbits = orbits.replace(name=[unicodedata.normalize("NFC", text) for text in name])
     found = round_trip(orbits, folder / "any.csv")
-    assert_identical(found._replace(epoch=orbits._fields.epoch), orbits)
+    assert_identical(found, orbits, epoch=False)
 
 
 @given(
@@ -115,15 +114,20 @@ def test_a_file_of_version_1_opens():
     asteroid, comet, lost = orbits = mb.read_orbits(VERSION_1, strict=True)
     assert orbits.name.tolist() == ["(777) Exempla", "9I/Hospes", "=1+1"]
     assert orbits.status.tolist() == ["ok", "ok", "impact"]
-    assert orbits._fields.epoch.tolist() == [8455.5, 8455.623456789012, -20000.25]
-    assert asteroid._fields.state.tolist() == [1.5, -0.25, 0.1, 0.003, 0.0125, 0.001]
+    days = (orbits.epoch - Time("J2000", scale="tdb")).jd
+    assert days.tolist() == [
+        8455.5,
+        8455.623456789012,
+        -20000.25,
+    ]
+    assert state(asteroid).tolist() == [1.5, -0.25, 0.1, 0.003, 0.0125, 0.001]
     assert (asteroid.H.value, asteroid.G, asteroid.nongrav) == (12.34, 0.21, None)
     assert np.isnan(asteroid.covariance).all()
-    assert comet._fields.state.tolist() == [0.1, 0.7, -0.3, 0.03, 0.01, 0.02]
-    assert comet._photometry[2:] == (10.5, 8, 14.5, 5, 0.03)
+    assert state(comet).tolist() == [0.1, 0.7, -0.3, 0.03, 0.01, 0.02]
+    assert magnitudes(comet)[2:] == [10.5, 8, 14.5, 5, 0.03]
     terms = [2.5e-9, -1.25e-10, 3e-11] * u.au / u.day**2
     assert comet.nongrav == mb.NonGrav.comet(*terms, dt=12.5 * u.day)
-    assert comet._covariance.terms == ("A1", "dt")
+    assert comet.covariance_terms == ("A1", "dt")
     assert_allclose(comet.covariance, 1e-16 * (np.eye(8) + 0.5), rtol=1e-15)
     assert np.isnan(lost.position).all()
 
@@ -233,8 +237,7 @@ def test_any_shape_is_written_flat_in_the_format_named(tmp_path):
 @pytest.mark.parametrize("suffix", ["ecsv", "csv", "fits"])
 def test_batches_with_different_columns_make_one_file(suffix, tmp_path):
     orbits = mb.read_orbits(encoded(samples.sbdb_query()))[[1, 0, 1]]  # only the comet has M1
-    state = np.where([[False], [False], [True]], np.nan, orbits._fields.state)
-    orbits = orbits._replace(state=state, status=[0, 0, 2])
+    orbits = failed(orbits, ["ok", "ok", "out_of_range"])
     path = tmp_path / f"orbits.{suffix}"
     assert write_batches((orbits[k : k + 1] for k in range(3)), orbits, path) == 3
     assert_identical(mb.read_orbits(path), orbits)
