@@ -1,6 +1,5 @@
 """The cells of a table's columns as plain numbers, days and text."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,17 +9,14 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from .._errors import FormatError, InputError, UnitError
-from .._time._dates import parse_date
-from .._time._scales import quiet_erfa, tdb_days
+from .._time._dates import LARGEST_MJD, Date, julian_dates, parse_date
+from .._time._scales import tdb_days, time_from_days, time_from_jd, to_days
 from .._units import J2000, J2000_MJD, Floats
-from ._headings import Heading
+from ._headings import Heading, parse_unit
 from ._strings import TEXT
 
 BLANKS = ("", "-", "--", "n.a.", "n/a", "na", "<na>", "nan", "nat", "none", "null")
-UNIT_SPELLINGS = {
-    "kms": "km/s", "aud": "au/d", "°": "deg", "degrees": "deg", "radians": "rad", "days": "d",
-}  # fmt: skip
-_LARGEST_MJD, _LARGEST_JD = 5e5, 1e7  # a larger number is a date written as 20250403.5
+_LARGEST_JD = 1e7  # a larger number is a date written as 20250403.5
 
 
 class Cells:
@@ -56,7 +52,7 @@ class Cells:
         """A column in `unit`, NaN where absent. It is in the `usual` unit unless it says."""
         values, unread = self._floats(field)
         self.reject(field, unread, "is not a number")
-        given = self._unit(field) or usual
+        given = self.unit(field) or usual
         if unit == u.one and given in (u.mag, u.mag / u.deg):
             return values
         try:
@@ -66,49 +62,78 @@ class Cells:
             label, expected = self._headings[field].label, str(usual) or "none"
             raise UnitError(f"column {label!r} has the unit {given}; expected {expected}") from None
 
+    def unit(self, field: str) -> u.UnitBase | None:
+        """The unit that the column or else its heading states."""
+        unit = getattr(self._columns[field], "unit", None)
+        if unit is not None and not isinstance(unit, u.UnrecognizedUnit):
+            return None if unit == u.one else unit
+        return parse_unit(str(unit or self._headings[field].unit))
+
+    def times(self, field: str, scale: str) -> Time:
+        """A column of times, masked where absent. They are in `scale` unless they say otherwise."""
+        if isinstance(column := self._columns[field], Time):
+            return column
+        jd, scales = self._julian_dates(field, scale)
+        stated = set(scales[np.isfinite(jd[1])].tolist())
+        if len(stated) > 1:
+            return time_from_days(_to_tdb(jd, scales))
+        return time_from_jd(jd, stated.pop() if stated else scale)
+
     def days(self, field: str, scale: str) -> Floats:
-        """A column of times as TDB days. They are in `scale` unless they say otherwise."""
-        column, heading = self._columns[field], self._headings[field]
-        if isinstance(column, Time):
+        """The same as TDB days, NaN where absent."""
+        if isinstance(column := self._columns[field], Time):
             return np.where(column.mask, np.nan, tdb_days(column.unmasked))
-        if np.shape(column)[1:] == (2,):
+        return _to_tdb(*self._julian_dates(field, scale))
+
+    def _julian_dates(self, field: str, scale: str) -> tuple[tuple[Floats, Floats], NDArray[Any]]:
+        """Two-part Julian dates, and the scale of each."""
+        heading = self._headings[field]
+        if np.shape(self._columns[field])[1:] == (2,):
             raise FormatError(
                 f"column {heading.label!r} has lost its time scale: "
                 "read a FITS table with astropy_native=True"
             )
-        words = re.findall("[a-z]+", str(heading.label).casefold())
+        scale = heading.scale or scale
         numbers, unread = self._floats(field)
-        days = self._day_numbers(field, numbers, words)
-        scales = np.full(len(days), next((s for s in ("utc", "tt") if s in words), scale), "U3")
-        is_date = np.isnan(days) & ~np.isnan(numbers)
-        is_date[unread] = True
-        dates = np.flatnonzero(is_date)
-        texts = self.text(field) if dates.size else np.array([])
-        parsed: dict[str, tuple[float, str | None]] = {}
-        for row, text in zip(dates, texts[dates].tolist(), strict=True):
+        jd1, jd2 = np.full(len(numbers), J2000), self._day_numbers(field, numbers)
+        scales = np.full(len(numbers), scale, "U3")
+        is_text = np.isnan(jd2) & ~np.isnan(numbers)
+        is_text[unread] = True
+        if dates := self._dates(field, np.flatnonzero(is_text)):
+            rows = list(dates)
+            jd1[rows], jd2[rows] = julian_dates(list(dates.values()), scale)
+            scales[rows] = [date.scale or scale for date in dates.values()]
+        return (jd1, jd2), scales
+
+    def _dates(self, field: str, rows: NDArray[Any]) -> dict[int, Date]:
+        """What the text in these rows says, as far as it can be read."""
+        texts = self.text(field)[rows].tolist() if rows.size else []
+        parsed: dict[str, Date] = {}
+        dates = {}
+        for row, text in zip(rows.tolist(), texts, strict=True):
             try:
                 if text not in parsed:
-                    parsed[text] = parse_date(text)
-                days[row], scales[row] = parsed[text][0], parsed[text][1] or scales[row]
+                    parsed[text] = parse_date(text, self._headings[field].count)
+                dates[row] = parsed[text]
             except InputError as error:
                 self.reject(field, [row], str(error))
-        return _to_tdb(days, scales)
+        return dates
 
-    def _day_numbers(self, field: str, numbers: Floats, words: list[str]) -> Floats:
+    def _day_numbers(self, field: str, numbers: Floats) -> Floats:
         """Days from J2000.0 of JDs and MJDs. Their size tells them apart if the name does not."""
-        is_mjd = numbers < _LARGEST_MJD
-        if not {"mjd", "jd", "jdtdb"} & set(words):
+        count, is_mjd = self._headings[field].count, numbers < LARGEST_MJD
+        if not count:
             years = np.flatnonzero((numbers > 1000) & (numbers < 3000))
             self.reject(field, years, "may be a year or an MJD: write a date, or name the MJD")
             days = numbers - np.where(is_mjd, J2000_MJD, J2000)
             return np.where(numbers > _LARGEST_JD, np.nan, days)
-        # Only the epoch is checked: a perihelion may be thousands of years away.
-        if field == "epoch" and "mjd" in words:
-            like_jd = np.abs(numbers - J2000) < _LARGEST_MJD
+        # A perihelion may be thousands of years away. Any other time is not.
+        if field != "tp" and count == "mjd":
+            like_jd = np.abs(numbers - J2000) < LARGEST_MJD
             self.reject(field, np.flatnonzero(like_jd), "is too large for an MJD")
-        elif field == "epoch":
+        elif field != "tp":
             self.reject(field, np.flatnonzero(is_mjd), "is too small for a JD")
-        return numbers - (J2000_MJD if "mjd" in words else J2000)
+        return numbers - (J2000_MJD if count == "mjd" else J2000)
 
     def _values(self, field: str) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         column = self._columns[field]
@@ -129,16 +154,6 @@ class Cells:
         except ValueError:
             numbers = [_as_number(cell) for cell in text.tolist()]
         return np.array(numbers, dtype=float), [k for k, x in enumerate(numbers) if x is None]
-
-    def _unit(self, field: str) -> u.UnitBase | None:
-        unit = getattr(self._columns[field], "unit", None)
-        if unit is not None and not isinstance(unit, u.UnrecognizedUnit):
-            return None if unit == u.one else unit
-        # Astroquery marks a pure number with "---".
-        text = str(unit or self._headings[field].note).casefold().strip("-. ")
-        if text in ("", "j2000", "2000.0"):
-            return None
-        return u.Unit(UNIT_SPELLINGS.get(text, text), parse_strict="silent")
 
 
 def _as_text(cell: Any) -> str:
@@ -161,10 +176,11 @@ def _as_number(text: str) -> float | None:
         return None
 
 
-def _to_tdb(days: Floats, scales: NDArray[np.str_]) -> Floats:
-    for scale in ("tt", "utc"):
-        rows = (scales == scale) & (days > -J2000) & (days < _LARGEST_JD)
-        if rows.any():
-            with quiet_erfa():
-                days[rows] = tdb_days(Time(J2000, days[rows], format="jd", scale=scale))
+def _to_tdb(jd: tuple[Floats, Floats], scales: NDArray[np.str_]) -> Floats:
+    """TDB days. What is no plausible date passes unchanged, to be refused later."""
+    days = to_days(jd)
+    plausible = (days > -J2000) & (days < _LARGEST_JD)
+    for scale in set(np.unique(scales[plausible]).tolist()) - {"tdb"}:
+        rows = plausible & (scales == scale)
+        days[rows] = tdb_days(time_from_jd((jd[0][rows], jd[1][rows]), scale))
     return days

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from ._problems import Problems
 from ._source import Source
 
-MAX_TITLE_LINES = 200
+MAX_TITLE_LINES = 200  # several times the longest preamble in use, the 43 lines of MPCORB.DAT
 MAX_COLUMNS = 1000
 
 _MAX_CELL_LINES, _MAX_SPANNED_LINE = 20, 5000  # joined, they stay within a line's limit
+_ROWS_SAMPLED = 20  # to tell padding from a stray delimiter: a stray is not on every one of 20
 _DELIMITERS = ",;\t| "
 _RULE = re.compile(r"[-=+:| ]+")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -48,7 +49,7 @@ def read_rows(
     """
     width = len(header.names)
     rows = _cells_below(source, header)
-    first = list(islice(rows, 20))
+    first = list(islice(rows, _ROWS_SAMPLED))
     # Empty cells at the end are padding only if all rows have them. On one row they may be the
     # sign of a stray delimiter, which has shifted its values.
     padded = min((len(cells) for _, _, cells in first if len(cells) >= width), default=width)

@@ -13,7 +13,7 @@ from ._strings import TEXT
 
 _SPACE, _NEWLINE, _POINT, _COMMA, _MINUS, _PLUS, _ZERO = b" \n.,-+0"
 _POWERS_OF_TEN = 10.0 ** np.arange(16)
-_ROWS_AT_ONCE = 2**15
+_ROWS_AT_ONCE = 2**15  # rows of 200 bytes make 6 MB, on which the cost of a numpy call is lost
 
 
 class Rows(NamedTuple):

@@ -11,11 +11,11 @@ import numpy as np
 from .._errors import FormatError, LimitError
 from ._source import Source
 
-MAX_DEPTH = 64
-MAX_VALUES = 200_000_000
+MAX_DEPTH = 64  # no real file nests ten deep, and Python's parser fails near 1,000
+MAX_VALUES = 200_000_000  # four times the largest real file, the JSON edition of MPCORB
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-_BLOCK = 2**20
+_BLOCK = 2**20  # bytes scanned at a time, so that the counts beside them stay small
 
 
 def is_json(source: Source) -> bool:

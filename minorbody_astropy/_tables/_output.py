@@ -19,6 +19,7 @@ from astropy.time import Time
 from astropy.utils.data_info import serialize_context_as
 
 from .._errors import ExistingFileError, FileError, InputError, InputTypeError
+from .._limits import BATCH_ROWS
 from .._time._scales import quiet_erfa
 from ._delimited import guarded
 
@@ -32,7 +33,6 @@ TABLE_SUFFIXES = {
     ".xml": "votable",
     ".vot": "votable",
 }
-_ROWS_AT_ONCE = 20_000
 _NEEDS_QUOTES = {" ": re.compile(r'[\s"]|^#|^$'), ",": re.compile(r'[,;\t\n\r"]|^#')}
 
 
@@ -118,8 +118,8 @@ def _write_text(chunks: Iterable[Table], file: IO[bytes], format: str) -> int:
         if not rows:  # an empty chunk may not know the types of its columns
             header = _header(chunk, format).encode()
             file.write(header if len(chunk) else b"")
-        for start in range(0, len(chunk), _ROWS_AT_ONCE):
-            part = _plain(chunk[start : start + _ROWS_AT_ONCE], format)
+        for start in range(0, len(chunk), BATCH_ROWS):
+            part = _plain(chunk[start : start + BATCH_ROWS], format)
             columns = [_cells(column, delimiter) for column in part.itercols()]
             lines = map(delimiter.join, zip(*columns, strict=True))
             file.write(("\n".join(lines) + "\n").encode())

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._errors import FormatError, first_few, warn
 
-_SHOWN = 5
+_SHOWN = 5  # enough to show a pattern, in a message that can still be read
 
 
 class Problems:

@@ -24,7 +24,7 @@ MAX_LINES = 20_000_000
 MAX_LINE_BYTES = 100_000
 
 _FITS_SIGNATURE = b"SIMPLE  ="
-_BLOCK = 2**21
+_BLOCK = 2**21  # bytes handled at a time: 10,000 rows of MPCORB
 _USUAL_EXPANSION = 20  # gzip shrinks real catalogues by a factor of 4 to 8
 
 

@@ -7,6 +7,10 @@ from numpy.typing import NDArray
 
 TEXT = np.dtypes.StringDType()
 
+# In the MPC's and JPL's catalogues the longest name has up to 5 times the mean length.
+_MOST_PADDING = 30
+_FEW_CHARACTERS = 100_000  # padded 30 times, at four bytes each, they take 12 MB
+
 
 def as_text(names: Any) -> NDArray[Any]:
     """Names as an array of variable-width strings, not copied if they are that already."""
@@ -18,3 +22,11 @@ def as_text(names: Any) -> NDArray[Any]:
 def fixed_width(names: NDArray[Any]) -> NDArray[np.str_]:
     """Names as ordinary numpy strings, which every table format can hold."""
     return names.astype(f"U{np.strings.str_len(names).max(initial=1)}")
+
+
+def compact(texts: NDArray[Any]) -> NDArray[Any]:
+    """Texts for a column: of fixed width, unless one long text would widen a great many rows."""
+    lengths = np.strings.str_len(texts)
+    padded = int(lengths.max(initial=0)) * lengths.size
+    is_wasteful = padded > _MOST_PADDING * max(lengths.sum(), lengths.size, _FEW_CHARACTERS)
+    return texts.astype(object) if is_wasteful else fixed_width(texts)

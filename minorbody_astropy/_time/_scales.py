@@ -15,10 +15,11 @@ import erfa
 import numpy as np
 from astropy.time import Time
 from astropy.utils import iers
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, InputTypeError
 from .._units import J2000, SECONDS_PER_DAY, Floats
+from ._dates import julian_dates, parse_date
 from ._delta_t import delta_t
 from ._grid import on_grid
 
@@ -90,19 +91,35 @@ def interval(start: Any, stop: Any) -> tuple[float, float]:
 def _parse(value: Any, name: str) -> Time:
     if _mixes_scales(value):
         jd1, jd2 = np.stack([tdb_jd(as_time(item, name)) for item in value], axis=1)
-        return _time((jd1, jd2), "tdb")
-    try:
-        with quiet_erfa():
-            return Time(value)
-    except (TypeError, ValueError):
-        pass
-    shown = f"{value!r:.60}"
-    if any(isinstance(item, str) for item in np.asarray(value, dtype=object).flat):
-        raise InputError(f"cannot read {name} {shown}: write a date as '2029-04-13 21:46:00'")
+        return time_from_jd((jd1, jd2), "tdb")
+    with contextlib.suppress(TypeError, ValueError), quiet_erfa():
+        return Time(value)
+    items, shown = np.asarray(value, dtype=object), f"{value!r:.60}"
+    if any(isinstance(item, str) for item in items.flat):
+        return _from_texts([str(item) for item in items.flat], name).reshape(items.shape)
     raise InputTypeError(
         f"{name} must be an astropy Time or dates such as '2029-04-13 21:46:00', not {shown}; "
         "for a Julian date, use Time(jd, format='jd', scale='tdb')"
     )
+
+
+def _from_texts(texts: list[str], name: str) -> Time:
+    dates = []
+    for text in texts:
+        try:
+            dates.append(parse_date(text))
+            if dates[-1].form == "number":
+                raise InputError("may be a year or an MJD: write YYYY-MM-DD, or MJD before it")
+        except InputError as error:
+            raise InputError(f"cannot read {name}: {text!r:.60} {error}") from None
+    jd1, jd2 = julian_dates(dates, "utc")
+    scales = np.array([date.scale or "utc" for date in dates])
+    if (scales == scales[0]).all():
+        return time_from_jd((jd1, jd2), scales[0])
+    for scale in np.unique(scales).tolist():
+        rows = scales == scale
+        jd1[rows], jd2[rows] = tdb_jd(time_from_jd((jd1[rows], jd2[rows]), scale))
+    return time_from_jd((jd1, jd2), "tdb")
 
 
 def _mixes_scales(value: Any) -> bool:
@@ -170,10 +187,34 @@ def time_from_days(days: ArrayLike, scale: str = "tdb") -> Time:
     jd = (J2000 + whole, known - whole)
     if scale != "tdb":
         jd = _tdb_to_tt(jd)
-    time = _time(_tt_to_utc(jd) if scale == "utc" else jd, scale)
+    jd1, jd2 = _tt_to_utc(jd) if scale == "utc" else jd
+    return time_from_jd((jd1, np.where(missing, np.nan, jd2)), scale)
+
+
+def time_from_jd(jd: JulianDate, scale: str) -> Time:
+    """The `Time` of a two-part Julian date in `scale`. What is not finite is masked."""
+    missing = ~np.isfinite(jd[1])
+    time = Time(jd[0], np.where(missing, 0.0, jd[1]), format="jd", scale=str(scale))
+    time.format = "iso"
     if missing.any():
         time[missing] = np.ma.masked
     return time
+
+
+def in_scale(time: Time, scale: str) -> Time:
+    """The same instants in "tdb", "tt" or "utc", as `time.tdb` and its like would give them."""
+    return time_from_jd({"tdb": tdb_jd, "tt": tt_jd, "utc": utc_jd}[scale](time), scale)
+
+
+def iso_text(time: Time, precision: int = 3, sep: str = " ") -> NDArray[np.str_]:
+    """What `time.iso` gives, or with ``sep="T"`` `time.isot`, and no year is dubious."""
+    *date, clock, status = erfa.ufunc.d2dtf(time.scale.upper(), precision, *_parts(time))
+    if np.any(status < 0):
+        raise InputError("a time lies outside the calendar, and can only be written as a JD")
+    layout = f"%04d-%02d-%02d{sep}%02d:%02d:%02d" + (f".%0{precision}d" if precision else "%.0s")
+    parts = (np.ravel(part).tolist() for part in (*date, *(clock[name] for name in "hmsf")))
+    texts = [layout % numbers for numbers in zip(*parts, strict=True)]
+    return np.array(texts, dtype=str).reshape(time.shape)
 
 
 def iso_date(days: float) -> str:
@@ -191,6 +232,7 @@ def given_ut1_minus_utc(time: Time) -> Floats | None:
 
 def tdb_minus_tt(days: Floats) -> Floats:
     """TDB − TT at the geocentre, in seconds, within 10 ns of ERFA's series of 800 terms."""
+    # The Moon's term, 1.5 µs in a month, sets the step: a cubic over 3 days follows it to 10 ns.
     return on_grid(lambda nodes: erfa.ufunc.dtdb(J2000, nodes, 0.0, 0.0, 0.0, 0.0), days, step=3.0)
 
 
@@ -202,12 +244,6 @@ def _parts(time: Time) -> JulianDate:
 
 def _add(jd: JulianDate, seconds: Floats | float) -> JulianDate:
     return jd[0], jd[1] + seconds / SECONDS_PER_DAY
-
-
-def _time(jd: JulianDate, scale: str) -> Time:
-    time = Time(*jd, format="jd", scale=scale)
-    time.format = "iso"
-    return time
 
 
 def _tdb_to_tt(tdb: JulianDate) -> JulianDate:

@@ -1,7 +1,6 @@
 """Dates and steps as people type them."""
 
 import math
-import re
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +18,6 @@ from ._values import measure
 
 MAX_TIMES = 5_000_000
 
-_DAY_NUMBER = re.compile(r"(m?jd)?[ =:]*(\d{1,7}(?:\.\d*)?) ?(utc|tt|tdb)?")
 _J2000_UNIX = 946728000
 _CALENDAR = (1721425.5 - J2000, 5373484.5 - J2000)  # the years 1 to 9999
 _SLACK = 1e-4 / SECONDS_PER_DAY  # more than the rounding of a typed JD
@@ -74,17 +72,14 @@ def date(text: str) -> Date:
     if plain in ("now", "today"):
         unit = 60 if plain == "now" else SECONDS_PER_DAY
         return Date((time.time() // unit * unit - _J2000_UNIX) / SECONDS_PER_DAY, "utc")
-    if match := _DAY_NUMBER.fullmatch(plain):
-        kind, number = match[1], float(match[2])
-        if not kind and number < 10_000:
-            raise InputError("may be a year or an MJD: write YYYY-MM-DD, or MJD before the number")
-        is_mjd = kind == "mjd" or (not kind and number < 500_000)
-        days = number - (J2000_MJD if is_mjd else J2000)
-        if not _CALENDAR[0] <= days < _CALENDAR[1]:
-            raise InputError("is not between the years 1 and 9999")
-        return Date(days, match[3] or "utc")
-    days, scale = parse_date(text.strip())
-    return Date(days, scale or "utc")
+    typed = parse_date(text)
+    if typed.form == "number" and typed.days + J2000_MJD < 10_000:
+        raise InputError("may be a year or an MJD: write YYYY-MM-DD, or MJD before the number")
+    if not _CALENDAR[0] <= typed.days < _CALENDAR[1]:
+        raise InputError("is not between the years 1 and 9999")
+    if typed.second >= 60:
+        raise InputError("is in a leap second: give it in TT")
+    return Date(typed.days, typed.scale or "utc")
 
 
 def duration(text: str) -> float:

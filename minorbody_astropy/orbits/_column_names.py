@@ -1,10 +1,9 @@
 """What the columns of a table of orbits are called, by catalogues and by people."""
 
-import re
 from collections.abc import Iterable
 
 from .._errors import FormatError
-from .._tables._headings import Heading
+from .._tables._headings import Heading, Vocabulary
 from ._states import NONGRAV_COLUMNS, Photometry
 
 VECTORS = ("x", "y", "z", "vx", "vy", "vz")
@@ -43,20 +42,12 @@ _ALIASES = {
     "PC": "PC phasecoeff phcof",
     "origin": "origin center centre",
 }
-_MEANINGS = {
-    alias.casefold(): (field, rank)
-    for field, aliases in _ALIASES.items()
-    for rank, alias in enumerate(aliases.split())
-}
-_SUFFIX = re.compile(r"(.+?)[ _](au|km|deg|rad|kms|aud|km/s|au/d|tdb|tt|utc)", re.IGNORECASE)
-_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
+_VOCABULARY = Vocabulary(_ALIASES)
 
 
 def identify(labels: Iterable[str]) -> dict[str, Heading]:
     """The heading for each quantity that the table has."""
-    found: dict[str, list[Heading]] = {}
-    for heading in filter(None, map(_parse, labels)):
-        found.setdefault(heading.field, []).append(heading)
+    found = _VOCABULARY.candidates(labels)
     if any(heading.stem.islower() for heading in found.get("e", ())):
         # In a header that keeps its case, Q is the aphelion.
         found["q"] = [heading for heading in found.get("q", ()) if heading.stem != "Q"]
@@ -67,7 +58,7 @@ def identify(labels: Iterable[str]) -> dict[str, Heading]:
 
 def is_orbit_header(labels: Iterable[str]) -> bool:
     """Whether these look like the column names of elements or of vectors, complete or not."""
-    fields = {heading.field for heading in filter(None, map(_parse, labels))}
+    fields = _VOCABULARY.fields(labels)
     return len(fields & {"a", "q", "e", "inc", "node", "argp", "omega", "M", "tp", *VECTORS}) >= 3
 
 
@@ -76,19 +67,9 @@ def usual_names(field: str) -> str:
     return "/".join(_ALIASES[field].split()[:4])
 
 
-def _parse(label: str) -> Heading | None:
-    text = " ".join(str(label).lstrip("#").split())
-    splits = (pattern.fullmatch(text) for pattern in (_BRACKETS, _SUFFIX))
-    for stem, note in [(text, ""), *(match.groups() for match in splits if match)]:
-        stem = re.sub(r"[ -]", "_", stem.strip(" ."))
-        if meaning := _MEANINGS.get(stem.casefold()):
-            return Heading(label, stem, note.strip(), *meaning)
-    return None
-
-
 def _choose(field: str, headings: list[Heading]) -> Heading:
     if field in _RANKED:
-        return min(headings, key=lambda heading: heading.rank)
+        return headings[0]
     exact = [heading for heading in headings if heading.stem in _ALIASES[field].split()]
     if len(headings) > 1 and len(exact) != 1:
         raise FormatError(f"the columns {_listed(headings)} all mean {field}: keep only one")

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import astropy.units as u
-import numpy as np
-from astropy.table import MaskedColumn, Row, Table
+from astropy.table import MaskedColumn
 from astropy.time import Time
 
-from .._errors import FormatError, InputTypeError, warn
-from .._time._scales import as_time
+from .._errors import InputTypeError, warn
+from .._tables._as_table import as_table, is_table
 from .._units import GAUSS_GM
 from ._elements import JPL_GM
 from ._states import NONGRAV_COLUMNS, Photometry
@@ -47,50 +46,15 @@ def recognise(table: Any) -> TableContent:
 
 
 def _columns(table: Any) -> dict[str, Any]:
-    if isinstance(table, Row):
-        table = table.table[table.index : table.index + 1 or None]
-    if isinstance(table, Table):
-        return dict(table.columns)
-    if isinstance(table, list | tuple) and all(isinstance(row, Mapping) for row in table):
-        rows = [_flatten_sbdb(row) for row in table]
-        keys = dict.fromkeys(key for row in rows for key in row)
-        return {key: _column([row.get(key) for row in rows]) for key in keys}
-    if isinstance(table, Mapping):
-        return _same_length({key: _column(cells) for key, cells in _flatten_sbdb(table).items()})
-    if isinstance(table, np.ndarray) and table.dtype.names:
-        return _columns(Table(np.atleast_1d(table)))
-    if hasattr(table, "columns") and hasattr(table, "iloc"):
-        return _columns(Table.from_pandas(table))
-    raise InputTypeError(
-        f"expected a table of orbits, not {type(table).__name__}; for a file, use read_orbits"
-    )
-
-
-def _column(cells: Any) -> Any:
-    """A list or a single value as a 1-D column, with the unit or time scale of its cells."""
-    if isinstance(cells, np.ndarray | Time):
-        return cells if cells.ndim else cells.reshape(1)
-    if isinstance(cells, str | bytes | Mapping) or not np.iterable(cells):
-        cells = [cells]
-    cells = list(cells)
-    if cells and all(isinstance(cell, Time) for cell in cells):
-        return as_time(cells)
-    unit = next((cell.unit for cell in cells if isinstance(cell, u.Quantity)), None)
-    if unit is not None:
-        try:
-            return u.Quantity([u.Quantity(np.nan if c is None else c, unit) for c in cells])
-        except (TypeError, ValueError):
-            pass  # the cells will be reported, should the column be needed
-    return np.fromiter(cells, dtype=object, count=len(cells))
-
-
-def _same_length(columns: dict[str, Any]) -> dict[str, Any]:
-    """Repeat single values down the table."""
-    lengths = {len(column) for column in columns.values()} - {1}
-    if len(lengths) > 1:
-        raise FormatError(f"the columns differ in length: {sorted(lengths)}")
-    first = np.zeros(max(lengths, default=1), int)
-    return {key: column[first] if len(column) == 1 else column for key, column in columns.items()}
+    if not is_table(table):
+        raise InputTypeError(
+            f"expected a table of orbits, not {type(table).__name__}; for a file, use read_orbits"
+        )
+    if isinstance(table, list | tuple):
+        table = [_flatten_sbdb(row) for row in table]
+    elif isinstance(table, Mapping):
+        table = _flatten_sbdb(table)
+    return dict(as_table(table).columns)
 
 
 def _flatten_sbdb(reply: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -26,7 +26,7 @@ _PART = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _JPL_FRAGMENT = re.compile(r"(\d+[PD])/.*(-[A-Z]{1,2})")  # 101P/Chernykh-B is 101P-B
-_MOST_TRIED = 2000  # names per piece of a misspelt query
+_MOST_TRIED = 2000  # names per piece of a misspelt query: difflib compares 8,000 within a second
 
 
 class NameIndex:

@@ -15,8 +15,10 @@ from ._nongrav import NO_TERMS, WATER_ICE
 from ._states import NONGRAV_COLUMNS, Photometry, Status
 from ._validation import Faults, state_faults, state_from_elements
 
-_AGREEMENT = 1e-7  # of elements with vectors, relative
-_ROUNDING = 1e-12  # of an element that has been written and read back
+# Of elements with vectors, relative: above the 1e-8 that nine printed decimals leave, and below any
+# edit that a person would make.
+_AGREEMENT = 1e-7
+_ROUNDING = 1e-12  # of an element that has been written and read back: some thousand last bits
 
 
 def orbits_from_rows(

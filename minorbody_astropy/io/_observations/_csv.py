@@ -1,32 +1,32 @@
 """Observations in delimited text or ECSV, under the column names of ADES or of our own table."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
 from ..._errors import FormatError
-from ..._tables._cells import BLANKS, UNIT_SPELLINGS
+from ..._tables._cells import BLANKS
 from ..._tables._delimited import find_header, read_rows
 from ..._tables._ecsv import ecsv_batches
+from ..._tables._headings import Heading, Vocabulary, parse_unit
 from ..._tables._json import as_number
 from ..._tables._problems import Problems
 from ..._tables._source import Source
-from ..._time._scales import quiet_erfa, utc_jd
+from ..._time._scales import in_scale, iso_text
 from . import _ades
 from ._table import NOWHERE, UNITS, Observation
 
-# Each field's spellings, in lower case and without separators. The earliest present is taken.
+# Each field's spellings. The earliest present is taken.
 _SPELLINGS = (
     "permid number",
     "provid name designation desig object target",
     "trksub tracklet",
-    "obstime datetime timeutc utc dateobs jd jdutc mjd mjdutc time date epoch",
-    "ra radeg rightascension",
-    "dec decdeg declination",
+    "obstime datetime time_utc utc dateobs jd mjd time date epoch",
+    "ra rightascension",
+    "dec declination",
     "stn obscode station observatory observer site",
     "mag magnitude",
     "band filter",
@@ -40,11 +40,9 @@ _OTHER_FIELDS = """
     rastar decstar deltara deltadec dist pa obscenter
     precisionra precisiondec precisiontime observerposition observerlocation
 """
-_MEANINGS = {
-    spelling: (spellings[0], rank)
-    for spellings in map(str.split, (*_SPELLINGS, *_OTHER_FIELDS.split()))
-    for rank, spelling in enumerate(spellings)
-}
+_VOCABULARY = Vocabulary(
+    {names.split()[0]: names for names in (*_SPELLINGS, *_OTHER_FIELDS.split())}
+)
 _UNITS = {
     **{name.replace("_", ""): unit for name, unit in UNITS.items()},
     **dict.fromkeys(("rastar", "decstar", "pa"), u.deg),
@@ -58,14 +56,6 @@ _REQUIRED = {
     "dec": {"dec", "decstar", "obscenter", "rcv"},
 }
 _IDENTIFIERS = {"permid", "provid", "trksub", "artsat"}
-_LABEL = re.compile(r"([^(\[]*)(?:[(\[](.*)[)\]])?")
-
-
-class _Column(NamedTuple):
-    label: str
-    position: int
-    spelling: str
-    note: str  # a unit or a time scale, given in brackets
 
 
 def recognises(source: Source) -> bool:
@@ -83,7 +73,7 @@ def read(source: Source, problems: Problems) -> Iterator[Observation]:
 def read_ecsv(source: Source, problems: Problems) -> Iterator[Observation]:
     """The observations in ECSV, which may give a column any unit or time scale."""
     for table, numbers in ecsv_batches(source, problems):
-        names = [name for name in table.colnames if _column(name).spelling in _MEANINGS]
+        names = [name for name in table.colnames if _VOCABULARY.read(name)]
         units = (getattr(table[name], "unit", None) for name in names)
         labels = [f"{n} [{unit}]" if unit else n for n, unit in zip(names, units, strict=True)]
         rows = zip(*(_as_text(table[name]) for name in names), strict=True)
@@ -93,50 +83,38 @@ def read_ecsv(source: Source, problems: Problems) -> Iterator[Observation]:
 def _as_text(column: Any) -> list[str]:
     values = getattr(column, "unmasked", column)
     if isinstance(column, Time):
-        with quiet_erfa():
-            values = Time(*utc_jd(values), format="jd", scale="utc", precision=6).isot
+        values = iso_text(in_scale(values, "utc"), 6, "T")
     cells = np.ma.array(np.asarray(values), mask=getattr(column, "mask", False))
     return [str(cell).strip() for cell in cells.tolist()]
 
 
-def _column(label: str, position: int = 0) -> _Column:
-    match = _LABEL.fullmatch(label.strip())
-    stem, note = match.groups("") if match else ("", "")
-    return _Column(label, position, re.sub(r"[\s_.-]", "", stem).casefold(), note.strip())
-
-
 def _is_header(labels: list[str]) -> bool:
     """One of the required columns may be lacking, so that the message can name it."""
-    spellings = (_column(label).spelling for label in labels)
-    fields = {_MEANINGS[spelling][0] for spelling in spellings if spelling in _MEANINGS}
+    fields = _VOCABULARY.fields(labels)
     return len(fields) >= 3 and sum(bool(fields & any_of) for any_of in _REQUIRED.values()) >= 3
 
 
-def _identify(labels: Sequence[str], source: str) -> dict[str, _Column]:
-    """The column for each field that the table has."""
-    columns = [_column(label, position) for position, label in enumerate(labels)]
-    known = [column for column in columns if column.spelling in _MEANINGS]
-    found: dict[str, _Column] = {}
-    for column in sorted(known, key=lambda column: _MEANINGS[column.spelling]):
-        chosen = found.setdefault(_MEANINGS[column.spelling][0], column)
-        if chosen is not column and chosen.spelling == column.spelling:
-            raise FormatError(f"{source} has the column {column.label!r} twice: keep only one")
+def _identify(labels: Sequence[str], source: str) -> dict[str, Heading]:
+    """The heading for each field that the table has."""
+    try:
+        found = _VOCABULARY.identify(labels)
+    except FormatError as error:
+        raise FormatError(f"{source}: {error}") from None
     if missing := [name for name, any_of in _REQUIRED.items() if any_of.isdisjoint(found)]:
         raise FormatError(f"{source} has no column {' or '.join(missing)}")
-    if found["obstime"].note.casefold() not in ("", "utc", "ut", "iso", "d"):
-        raise FormatError(f"{source} has the column {found['obstime'].label!r}: times must be UTC")
+    time = found["obstime"]
+    if time.scale not in ("", "utc") or time.unit.casefold() not in ("", "iso", "d"):
+        raise FormatError(f"{source} has the column {time.label!r}: times must be UTC")
     return found
 
 
-def _scale(field: str, column: _Column, source: str) -> float:
+def _scale(field: str, column: Heading, source: str) -> float:
     """What a column's numbers are multiplied by to be in the unit that ADES has for them."""
-    note = column.note
-    if field not in _UNITS or note.casefold() in ("", "j2000", "icrf", "icrs", "hms", "dms"):
+    if field not in _UNITS or column.unit.casefold() in ("hms", "dms"):
         return 1.0
-    for spelling in (note, UNIT_SPELLINGS.get(note.casefold(), note.casefold())):
-        unit = u.Unit(spelling, parse_strict="silent")
-        if unit.is_equivalent(_UNITS[field]):
-            return float(unit.to(_UNITS[field]))
+    unit = parse_unit(column.unit) or _UNITS[field]
+    if unit.is_equivalent(_UNITS[field]):
+        return float(unit.to(_UNITS[field]))
     raise FormatError(f"{source} has the column {column.label!r}: expected {_UNITS[field]}")
 
 
@@ -146,9 +124,10 @@ def _observations(
     columns = _identify(labels, problems.label)
     scales = {field: _scale(field, column, problems.label) for field, column in columns.items()}
     scales = {field: scale for field, scale in scales.items() if scale != 1}
-    is_mjd = columns["obstime"].spelling.startswith("mjd")
+    places = {field: labels.index(column.label) for field, column in columns.items()}
+    is_mjd = columns["obstime"].count == "mjd"
     for number, row in rows:
-        cells = ((field, row[column.position]) for field, column in columns.items())
+        cells = ((field, row[place]) for field, place in places.items())
         fields = {field: cell for field, cell in cells if cell.casefold() not in BLANKS}
         if _IDENTIFIERS.isdisjoint(columns):
             fields["trksub"] = "unnamed"

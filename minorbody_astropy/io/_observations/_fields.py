@@ -1,23 +1,17 @@
 """Designations, angles and times as observers write them, in any format."""
 
-import datetime
 import functools
 import re
 import unicodedata
 
 from ..._errors import FormatError, InputError
-from ..._time._dates import parse_date
-from ..._units import J2000, J2000_MJD
+from ..._time._dates import Clock, parse_date
 from ...orbits._designations import pack, unpack
-from ._table import Clock
 
 # Narrower than what `unpack` takes, because a survey's temporary name such as A11Bc3Z would
 # otherwise pass for a designation of the year 1011.
 _PACKED_PROVISIONAL = re.compile(r"[IJK]\d\d[A-Z]\w\d[A-Z]|_\w{6}|(PL|T[123])S\d{4}|[ACDIPSX]\S{7}")
 _SEXAGESIMAL = re.compile(r"([+-]?) *(\d\d?)[ :]+(\d\d?)(?:[ :]+(\d\d?))?(?:[.,](\d{0,12}))?")
-_ISO_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[Tt ](\d\d):(\d\d):(\d\d(?:\.\d*)?)[Zz]?")
-_ZONED_TIME = re.compile(r":\d\d(\.\d+)?[+-]\d\d(:?\d\d)?$")
-_DAY_NUMBER = re.compile(r"(M?JD)? *(\d{1,7})(\.\d*)?", re.IGNORECASE)
 
 
 def unpacked(text: str) -> str:
@@ -61,31 +55,14 @@ def sexagesimal(text: str, name: str) -> tuple[float, float]:
 
 def clock(text: str) -> Clock:
     """The UTC date and time of day, from the form that ADES prescribes or any other usual one."""
-    if match := _ISO_TIME.fullmatch(text):
-        year, month, day, hour, minute = map(int, match.groups()[:5])
-        return year, month, day, hour, minute, float(match[6])
     try:
-        moment = _moment(re.sub(r"(?<=\d),(?=\d+[Zz]?$)", ".", text))
+        date = parse_date(text)
+        if date.form == "number":
+            raise InputError("is no JD: if it is an MJD, call the column mjd")
+        if date.scale not in ("", "utc"):
+            raise InputError("must be UTC")
+        if not date.has_clock:
+            raise InputError("has no time of day")
+        return date.clock()
     except InputError as error:
         raise FormatError(f"the time {text!r} {error}") from None
-    except (ValueError, OverflowError):
-        raise FormatError(f"the time {text!r} is not in the calendar") from None
-    return *moment.timetuple()[:5], moment.second + moment.microsecond / 1e6
-
-
-def _moment(text: str) -> datetime.datetime:
-    if _ZONED_TIME.search(text):
-        return datetime.datetime.fromisoformat(text).astimezone(datetime.UTC)
-    if match := _DAY_NUMBER.fullmatch(text):
-        prefix, whole, fraction = match.groups("")
-        modified = prefix.upper() == "MJD"
-        if not modified and len(whole) != 7:
-            raise InputError("is no JD: if it is an MJD, call the column mjd")
-        days = int(whole) - (J2000_MJD if modified else J2000) + float(f"0{fraction}")
-    else:
-        days, scale = parse_date(text)
-        if scale not in (None, "utc"):
-            raise InputError("must be UTC")
-        if days % 1 == 0.5 and not re.search(r":|\.0+$", text):
-            raise InputError("has no time of day")
-    return datetime.datetime(2000, 1, 1, 12) + datetime.timedelta(days)

@@ -15,8 +15,8 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 from ..._errors import FormatError
+from ..._time._dates import Clock
 
-Clock: TypeAlias = tuple[int, int, int, int, int, float]  # UTC, from the year to the second
 Vector: TypeAlias = tuple[float, float, float]
 
 KINDS = ("optical", "radar", "occultation", "offset")

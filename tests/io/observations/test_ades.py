@@ -112,7 +112,7 @@ def test_radar_and_offsets_have_no_place():
         ({"ra": "inf"}, "ra is not a number"),
         ({"ra": -1}, "outside 0° to 360°"),
         ({"obsTime": "2023-12-31T23:59:60Z"}, "no second 60"),
-        ({"obsTime": "2024-13-01T00:00:00Z"}, "impossible date"),
+        ({"obsTime": "2024-13-01T00:00:00Z"}, "not in the calendar"),
         ({"rmsRA": -1}, "negative"),
         ({"rmsCorr": 1.5}, "correlation"),
         ({"deprecated": "maybe"}, "deprecated"),

@@ -87,7 +87,7 @@ def test_a_table_without_designations():
         (at("9999999.5"), "not in the calendar"),
         (at("2460657.75", HEADER.replace("obsTime", "JD (TT)")), "must be UTC"),
         (f"{HEADER[:-4]}\n{ROW[:-4]}", "no column stn"),
-        (f"{HEADER},RA\n{ROW},1", "'RA' twice"),
+        (f"{HEADER},RA\n{ROW},1", "'RA' stands twice"),
         (f"{HEADER},rmsRA [km]\n{ROW},1", "expected arcsec"),
         (f"{HEADER},kind\n{ROW},visual", "kind is 'visual'"),
         (f'{HEADER},observer_position\n{ROW},"[1,null,3]"', "three numbers"),
