@@ -53,7 +53,8 @@ def _contradictory(table: Table) -> list[int]:
     """The rows in which a and q, or M and Tp, disagree. An edit to the unused one would be lost."""
     units = {"a": u.au, "q": u.au, "e": u.one, "M": u.rad}
     a, q, e, M = (_numbers(table, name, unit) for name, unit in units.items())
-    n, epoch = mean_motion(a), _days(table, "epoch")
+    n = mean_motion(a) * np.nan_to_num(_numbers(table, "n_ratio", u.one), nan=1.0)
+    epoch = _days(table, "epoch")
     slip = (M - n * (epoch - _days(table, "Tp")) + np.pi) % (2 * np.pi) - np.pi
     wrong_size = np.abs(q / a - (1 - e)) > _AGREEMENT * (1 + e)
     wrong_place = np.abs(slip) > _AGREEMENT * (1 + np.abs(M)) + n * np.spacing(np.abs(4 * epoch))
