@@ -12,5 +12,6 @@ def check_rows(count: int, what: str) -> None:
         raise LimitError(
             f"{what} would have {count:,} rows, and the limit for one call is {MAX_ROWS:,}: "
             f"split the request into at least {-(-count // MAX_ROWS):,} parts, as in orbits[:1000] "
-            "or times[:1000]. The minorbody command does so itself, and writes as it goes"
+            "or times[:1000]. Given chunk_size=, ephemeris, objects_in_field and propagate do so "
+            "themselves, as the minorbody command does"
         )

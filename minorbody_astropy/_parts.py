@@ -29,7 +29,9 @@ def slices(count: int, size: int) -> list[slice]:
 
 def grid_slices(orbits: int, times: int, rows: int) -> list[tuple[slice, slice]]:
     """Slices of the orbits and of the times, of at most `rows` pairs, in order orbit by orbit."""
-    some_orbits, some_times = slices(orbits, rows // max(times, 1)), slices(times, rows)
+    if not orbits or not times:
+        return [(slice(None), slice(None))]
+    some_orbits, some_times = slices(orbits, rows // times), slices(times, rows)
     return [(some, when) for some in some_orbits for when in some_times]
 
 

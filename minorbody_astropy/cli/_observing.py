@@ -1,13 +1,12 @@
 """Further columns of an ephemeris, and the limits that say which rows can be observed."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import astropy.units as u
-import numpy as np
-from astropy.table import QTable
 
 from .._errors import InputError
-from .._units import strip
+from .._tables._measures import latitude
 from ..sky._columns import GROUPS, group_names
 from . import _values
 from ._options import typed
@@ -31,13 +30,13 @@ def add_options(parser: ArgumentParser, but: str = "") -> None:
     )
     group.add_argument(
         "--min-altitude",
-        type=typed(_values.latitude),
+        type=typed(latitude),
         metavar="DEG",
         help="keep the rows where the body is at least this high",
     )
     group.add_argument(
         "--max-sun-altitude",
-        type=typed(_values.latitude),
+        type=typed(latitude),
         metavar="DEG",
         help="keep those where the Sun is at most this high, such as -12",
     )
@@ -56,29 +55,16 @@ def add_options(parser: ArgumentParser, but: str = "") -> None:
     )
 
 
-def groups(args: Namespace) -> tuple[str, ...]:
-    """The ``extra=`` that the options ask for, or need."""
-    needs_horizon = (args.min_altitude, args.max_sun_altitude) != (None, None)
-    names = group_names([*map(str.lower, args.extra), *["horizon"] * needs_horizon])
-    if "horizon" in names and args.observer == "500":
+def keywords(args: Namespace) -> dict[str, Any]:
+    """The ``extra=`` and the limits that the options ask for."""
+    extra = group_names(map(str.lower, args.extra))
+    altitudes = {name: getattr(args, name) for name in ("min_altitude", "max_sun_altitude")}
+    limits = {name: degrees * u.deg for name, degrees in altitudes.items() if degrees is not None}
+    if (limits or "horizon" in extra) and args.observer == "500":
         raise InputError("altitudes need an --observer on the ground, such as --observer 568")
-    return names
+    return {"extra": extra, "max_mag": args.max_mag, **limits}
 
 
 def has_limits(args: Namespace) -> bool:
     """Whether some rows may be dropped."""
     return (args.min_altitude, args.max_sun_altitude, args.max_mag) != (None, None, None)
-
-
-def observable(table: QTable, args: Namespace) -> QTable:
-    """The rows that have a position, and are within the limits."""
-    if not has_limits(args):
-        return table
-    keep = np.isfinite(strip(table["ra"], u.deg, "ra"))
-    if args.min_altitude is not None:
-        keep &= strip(table["altitude"], u.deg, "altitude") >= args.min_altitude
-    if args.max_sun_altitude is not None:
-        keep &= strip(table["sun_altitude"], u.deg, "sun_altitude") <= args.max_sun_altitude
-    if args.max_mag is not None:
-        keep &= ~(strip(table["mag"], u.mag, "mag") > args.max_mag)
-    return table[keep]

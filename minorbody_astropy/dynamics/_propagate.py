@@ -1,11 +1,14 @@
 """Orbits at other times."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from typing import Any, overload
 
 import numpy as np
 from astropy.time import Time
 
 from .._limits import check_rows
+from .._parts import grid_slices, in_turn, rows_per_part
 from .._tasks import Run
 from .._time._scales import as_time, tdb_days
 from .._units import Floats
@@ -18,15 +21,20 @@ from ._partials import sample_with_partials
 from ._sampling import sample
 
 
-def propagate(
+@overload
+def propagate(orbit: Orbit, time: Time, *, chunk_size: None = None, **options: Any) -> Orbit: ...
+@overload
+def propagate(orbit: Orbit, time: Time, *, chunk_size: int, **options: Any) -> Iterator[Orbit]: ...
+def propagate(  # type: ignore[misc]
     orbit: Orbit,
     time: Time,
     *,
     model: Model | str | None = None,
+    chunk_size: int | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
-) -> Orbit:
+) -> Orbit | Iterator[Orbit]:
     """Each orbit at each time.
 
     Parameters
@@ -37,6 +45,9 @@ def propagate(
         Of any shape and scale, in any order, before or after the epochs.
     model : str or `Model`, optional
         The forces. By default ``conf.model``.
+    chunk_size : int, optional
+        For a result too large to hold: return an iterator over 1-D orbits of at most this size,
+        each computed when it is asked for. One after another they make the flattened result.
     workers : int, optional
         The number of threads. By default, one for each core. It changes no bit of the result.
     executor : `concurrent.futures.Executor`, optional
@@ -61,8 +72,20 @@ def propagate(
     [1.9872 1.9775] AU
     """
     orbit, time, model = as_orbit(orbit), as_time(time), resolve_model(model)
+    run = Run(workers, executor, progress)
+    if chunk_size is None:
+        return _move(orbit, time, model, run)
+    orbits, times = orbit.ravel(), time.ravel()
+
+    def part(which: tuple[slice, slice], run: Run) -> Orbit:
+        return _move(orbits[which[0]], times[which[1]], model, run).ravel()
+
+    return in_turn(part, grid_slices(orbit.size, time.size, rows_per_part(chunk_size)), run)
+
+
+def _move(orbit: Orbit, time: Time, model: Model, run: Run) -> Orbit:
     check_rows(orbit.size * time.size, "the propagated orbits")
-    states, days, run = orbit._states(), tdb_days(time).ravel(), Run(workers, executor, progress)
+    states, days = orbit._states(), tdb_days(time).ravel()
     samples = sample(states, days, model, run)
     warn_failures(orbit, samples.status)
     covariance = orbit.ravel()._covariance

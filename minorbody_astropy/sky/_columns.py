@@ -193,12 +193,12 @@ GROUPS = {
 }
 
 
-def group_names(extra: Any) -> tuple[str, ...]:
-    """The ``extra`` argument, one name or several, checked and without repeats."""
+def group_names(extra: Any, needed: tuple[str, ...] = ()) -> tuple[str, ...]:
+    """The ``extra`` argument, checked and without repeats, and then the `needed` groups."""
     names = [extra] if isinstance(extra, str) else extra
     if not np.iterable(names):
         raise InputTypeError(f"extra must name groups of columns, from {', '.join(GROUPS)}")
-    names = tuple(dict.fromkeys(map(str, names)))
+    names = tuple(dict.fromkeys([*map(str, names), *needed]))
     for name in names:
         if name not in GROUPS:
             raise unknown_name("group of columns", name, GROUPS)

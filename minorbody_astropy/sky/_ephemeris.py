@@ -1,14 +1,17 @@
 """Sky ephemerides."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, overload
 
+import astropy.units as u
 import numpy as np
 from astropy.table import QTable
+from astropy.time import Time
 
 from .._errors import InputError
 from .._limits import check_rows
+from .._parts import grid_slices, in_turn, rows_per_part
 from .._tasks import Run
 from .._time._scales import as_time
 from .._units import Floats
@@ -20,11 +23,17 @@ from ..orbits._covariance import transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel
 from ._columns import group_names
+from ._observable import Limits
+from ._observer import observer_at
 from ._table import ephemeris_table
 from ._viewpoint import Viewpoint
 
 
-def ephemeris(
+@overload
+def ephemeris(*arguments: Any, chunk_size: None = None, **options: Any) -> QTable: ...
+@overload
+def ephemeris(*arguments: Any, chunk_size: int, **options: Any) -> Iterator[QTable]: ...
+def ephemeris(  # type: ignore[misc]
     orbit: Orbit,
     time: Any,
     observer: Any = "500",
@@ -32,10 +41,14 @@ def ephemeris(
     model: str | Model | None = None,
     extra: str | Iterable[str] = (),
     precession: str = "iau2006",
+    min_altitude: u.Quantity | None = None,
+    max_sun_altitude: u.Quantity | None = None,
+    max_mag: float | u.Quantity | None = None,
+    chunk_size: int | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
-) -> QTable:
+) -> QTable | Iterator[QTable]:
     """Where bodies appear on the sky, how they move and how bright they are.
 
     Parameters
@@ -55,6 +68,14 @@ def ephemeris(
         "uncertainty".
     precession : {"iau2006", "classical"}, optional
         The equator of the "apparent" columns: IAU 2006/2000A, or IAU 1976/1980.
+    min_altitude, max_sun_altitude : ~astropy.units.Quantity, optional
+        Keep only the rows where the body is at least this high, or the Sun at most this high,
+        without refraction. Either needs an observer on the ground, and adds the "horizon" columns.
+    max_mag : float or ~astropy.units.Quantity, optional
+        Keep only the rows at least this bright, and those whose magnitude is not known.
+    chunk_size : int, optional
+        For a result too large to hold: return an iterator over tables of at most this many rows,
+        each computed when it is asked for. One after another they make the usual table.
     workers : int, optional
         The number of threads; by default one for each core.
     executor : ~concurrent.futures.Executor, optional
@@ -84,8 +105,30 @@ def ephemeris(
     >>> print(f"{row['ra']:.4f}, {row['dec']:.4f}, altitude {row['altitude']:.1f}")
     242.8833 deg, -13.4986 deg, altitude 47.6 deg
     """
-    orbit, time, extra = as_orbit(orbit), as_time(time), group_names(extra)
-    model, run = resolve_model(model), Run(workers, executor, progress)
+    orbit, time, model = as_orbit(orbit), as_time(time), resolve_model(model)
+    limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
+    groups, run = group_names(extra, limits.groups), Run(workers, executor, progress)
+    if chunk_size is None:
+        return limits.apply(_compute(orbit, time, observer, model, groups, precession, run))
+    orbits, times, observers = orbit.ravel(), time.ravel(), observer_at(observer, time)
+
+    def part(which: tuple[slice, slice], run: Run) -> QTable:
+        some, when = which
+        table = _compute(orbits[some], times[when], observers(when), model, groups, precession, run)
+        return limits.apply(table)
+
+    return in_turn(part, grid_slices(orbit.size, time.size, rows_per_part(chunk_size)), run)
+
+
+def _compute(
+    orbit: Orbit,
+    time: Time,
+    observer: Any,
+    model: Model,
+    extra: tuple[str, ...],
+    precession: str,
+    run: Run,
+) -> QTable:
     check_rows(orbit.size * time.size, "the ephemeris")
     view = Viewpoint(observer, time, open_kernel(model.kernel), precession)
     if "horizon" in extra:

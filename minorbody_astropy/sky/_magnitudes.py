@@ -5,7 +5,7 @@ import numpy as np
 from .._units import Floats
 from ..orbits._states import Photometry
 
-_DEFAULT_G = 0.15
+_DEFAULT_G = 0.15  # what the MPC adopts where no slope has been measured
 _ACTIVE_SLOPE = 10.0  # the customary r⁻⁴ of a coma
 _BARE_SLOPE = 5.0  # reflected sunlight
 

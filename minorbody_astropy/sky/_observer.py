@@ -1,5 +1,6 @@
 """Where an observer is: on the ground, at the centre of a body, or on a spacecraft."""
 
+from collections.abc import Callable
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from ..frames._attitude import earth_attitude
 from ..planets._bodies import body_name
 from ..planets._kernel import Kernel
 from ._observers._observatories import observatory_code, observatory_label, terrestrial_positions
-from ._observers._spacecraft import spacecraft_state
+from ._observers._spacecraft import is_tabulated, spacecraft_state
 
 
 class Ground(NamedTuple):
@@ -51,6 +52,16 @@ def resolve_observer(observer: Any, time: Time, kernel: Kernel) -> Observer:
         return Observer(label, days, earth)
     attitude, spin = earth_attitude(time)
     return Observer(label, days, earth + _carried(site, attitude, spin), Ground(site, attitude))
+
+
+def observer_at(observer: Any, time: Time) -> Callable[[slice], Any]:
+    """A function that gives the ``observer`` argument for a slice of the flattened `time`."""
+    is_spacecraft = isinstance(observer, SkyCoord | BaseCoordinateFrame)
+    if not np.shape(observer) or (is_spacecraft and is_tabulated(observer, tdb_days(time))):
+        return lambda _: observer
+    array = observer if is_spacecraft or isinstance(observer, EarthLocation) else _codes(observer)
+    index = _one_per_time(np.arange(array.size).reshape(*array.shape, 1), time).ravel()
+    return lambda some: array.ravel()[index[some]]
 
 
 def site_geocentric(codes: Any, time: Time) -> Floats:

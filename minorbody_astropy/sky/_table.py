@@ -13,7 +13,8 @@ from ._columns import GROUPS, STANDARD
 from ._sightlines import Sightlines
 from ._viewpoint import Viewpoint
 
-_CHUNK = 4096  # rows; the temporaries of this many stay in the processor's cache
+# A round number of rows whose temporaries, 32 kB to a column, stay in the processor's cache.
+_CHUNK = 4096
 
 
 def ephemeris_table(

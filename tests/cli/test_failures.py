@@ -100,10 +100,9 @@ def test_a_file_is_replaced_only_on_request(minorbody, refused):
 
 
 def test_an_interrupt_leaves_the_old_file_whole(minorbody, monkeypatch, tmp_path):
-    def interrupted(orbits, *arguments, real=_ephemeris.ephemeris, **options):
-        if "Apophis" in orbits.name[0]:
-            raise KeyboardInterrupt
-        return real(orbits, *arguments, **options)
+    def interrupted(*arguments, real=_ephemeris.ephemeris, **options):
+        yield next(real(*arguments, **options))
+        raise KeyboardInterrupt
 
     monkeypatch.setattr(_chunks, "ROWS", 400)
     monkeypatch.setattr(_ephemeris, "ephemeris", interrupted)

@@ -12,7 +12,7 @@ from astropy.time import Time
 from astropy.wcs import WCS
 
 import minorbody_astropy as mb
-from minorbody_astropy.cli._commands import _field
+from minorbody_astropy.sky._field import _objects
 
 FIELD = "field examples/orbits.ecsv"
 DATES = ["2027-01-01 03:00:00", "2027-02-01 03:00:00", "2027-03-01 03:00:00"]
@@ -38,7 +38,7 @@ def test_a_cone(minorbody, eros):
 
 @pytest.mark.parametrize("suffix", ["csv", "ecsv", "fits"])
 def test_a_table_of_exposures(minorbody, monkeypatch, eros, suffix):
-    monkeypatch.setattr(_field, "_MOST_AT_ONCE", 2)
+    monkeypatch.setattr(_objects, "_MOST_AT_ONCE", 2)
     table = QTable({"RA": eros["ra"], "Dec": eros["dec"] + [0, 1, 0] * u.deg, "time": DATES})
     table["observer"] = "568"
     if suffix != "csv":  # these keep units and time scales

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from minorbody_astropy import MinorBodyError
+from minorbody_astropy._tables import _measures
 from minorbody_astropy._time._scales import quiet_erfa
 from minorbody_astropy.cli import _dates, _values
 
@@ -120,16 +121,16 @@ def test_distances(text, km):
 @pytest.mark.parametrize(
     ("parse", "text", "degrees"),
     [
-        (_values.right_ascension, "150.25", 150.25),
-        (_values.right_ascension, "10:01", 150.25),
-        (_values.right_ascension, "10 01 12.0", 150.3),
-        (_values.right_ascension, "10h01m12s", 150.3),
-        (_values.right_ascension, "10.5h", 157.5),
-        (_values.right_ascension, "150d15m", 150.25),
-        (_values.latitude, "-12:30", -12.5),
-        (_values.latitude, "-00:30:36", -0.51),
-        (_values.latitude, "−12°30′36″", -12.51),
-        (_values.latitude, "+5deg", 5),
+        (_measures.right_ascension, "150.25", 150.25),
+        (_measures.right_ascension, "10:01", 150.25),
+        (_measures.right_ascension, "10 01 12.0", 150.3),
+        (_measures.right_ascension, "10h01m12s", 150.3),
+        (_measures.right_ascension, "10.5h", 157.5),
+        (_measures.right_ascension, "150d15m", 150.25),
+        (_measures.latitude, "-12:30", -12.5),
+        (_measures.latitude, "-00:30:36", -0.51),
+        (_measures.latitude, "−12°30′36″", -12.51),
+        (_measures.latitude, "+5deg", 5),
     ],
 )
 def test_angles(parse, text, degrees):
@@ -139,12 +140,12 @@ def test_angles(parse, text, degrees):
 @pytest.mark.parametrize(
     ("parse", "text"),
     [
-        (_values.right_ascension, "150:15"),
-        (_values.right_ascension, "-1"),
-        (_values.latitude, "91"),
-        (_values.latitude, "12:60"),
-        (_values.latitude, "nan"),
-        (_values.radius, "0.5"),
+        (_measures.right_ascension, "150:15"),
+        (_measures.right_ascension, "-1"),
+        (_measures.latitude, "91"),
+        (_measures.latitude, "12:60"),
+        (_measures.latitude, "nan"),
+        (_measures.radius, "0.5"),
         (_values.observer, "10,95,0"),
     ],
 )
@@ -161,7 +162,7 @@ def test_a_site_by_its_coordinates():
 
 @given(st.text("0123456789-+.:, /ehmsdjauTZ°", max_size=20))
 def test_any_text_gives_a_value_or_our_error(text):
-    parsers = (_values.distance, _values.radius, _values.right_ascension, _values.observer)
+    parsers = (_values.distance, _measures.radius, _measures.right_ascension, _values.observer)
     for parse in (_dates.date_or_duration, *parsers):
         with contextlib.suppress(MinorBodyError):
             assert parse(text) is not None

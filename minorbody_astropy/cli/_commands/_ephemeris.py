@@ -51,21 +51,17 @@ def run(args: Namespace) -> None:
           --start 2029-04-13 --stop +2d --step 10m --dark --min-altitude 20
     """
     _output.check_files(args)
-    time, extra = _options.times(args, _STEPS), _observing.groups(args)
+    time, options = _options.times(args, _STEPS), _observing.keywords(args)
     orbits = _options.selected_orbits(args)
     if not _observing.has_limits(args):
         _output.check_size(args, len(orbits) * len(time))
     name = orbits.name[0] if len(orbits) == 1 else ""
+    options |= {"model": args.model, "precession": args.precession}
+    options |= _chunks.streaming(args, len(orbits) * len(time))
 
     def chunks() -> Generator[QTable]:
-        work = _chunks.pieces(len(orbits), len(time))
-        options = {"model": args.model, "extra": extra, "precession": args.precession}
         with _options.computing(args) as where:
-            for (some, when), progress in _chunks.with_progress(work, args):
-                table = ephemeris(
-                    orbits[some], time[when], args.observer, progress=progress, **options, **where
-                )
-                yield _observing.observable(table, args)
+            yield from ephemeris(orbits, time, args.observer, **options, **where)
 
     def title(table: QTable) -> str:
         return f"{name or 'Seen'} from {table.meta['observer']}, model {table.meta['model']}"

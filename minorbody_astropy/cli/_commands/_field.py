@@ -5,19 +5,13 @@ from collections.abc import Generator
 from typing import Any
 
 import astropy.units as u
-import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
 from ..._errors import InputError
+from ..._tables import _measures
 from ...sky import objects_in_field
-from .. import _chunks, _dates, _observing, _options, _output, _values
-from .._exposures import Cone, read_exposures
-
-# Each call screens the whole catalogue, so it gets as many exposures as memory surely allows.
-_MOST_AT_ONCE = 5000
-_ROWS_AT_ONCE = 2_000_000
-_CROWDING = 10  # objects per square degree on the ecliptic, over the mean of the sky
+from .. import _chunks, _dates, _observing, _options, _output
 
 
 def register(commands: Any) -> None:
@@ -43,13 +37,13 @@ def register(commands: Any) -> None:
         "radius (degrees) and observer",
     )
     kind.add_argument(
-        "--ra", type=_options.typed(_values.right_ascension), help="ICRF: 150.25 or 10:01:00"
+        "--ra", type=_options.typed(_measures.right_ascension), help="ICRF: 150.25 or 10:01:00"
     )
     group.add_argument(
-        "--dec", type=_options.typed(_values.latitude), help="ICRF: -12.5 or -12:30:00"
+        "--dec", type=_options.typed(_measures.latitude), help="ICRF: -12.5 or -12:30:00"
     )
     group.add_argument(
-        "--radius", type=_options.typed(_values.radius), help="0.5deg, 30arcmin or 10arcsec"
+        "--radius", type=_options.typed(_measures.radius), help="0.5deg, 30arcmin or 10arcsec"
     )
     group.add_argument(
         "--at",
@@ -74,30 +68,23 @@ def run(args: Namespace) -> None:
           --radius 30arcmin --at 2027-01-01
     """
     _output.check_files(args)
-    extra = _observing.groups(args)
+    options = {"model": args.model, **_observing.keywords(args), **_chunks.streaming(args)}
     _check_usage(args)
-    fields: list[Any] = args.image or _cones(args)
-    orbits = _options.selected_orbits(args)
-    describe = _image_arguments if args.image else _cone_arguments
-    at_once = _MOST_AT_ONCE if args.image else _cones_at_once(fields, len(orbits))
+    fields, orbits = _fields(args), _options.selected_orbits(args)
+    several = bool(args.exposures) or len(args.image or ()) > 1
 
     def chunks() -> Generator[QTable]:
-        work = _chunks.slices(len(fields), at_once)
         with _options.computing(args) as where:
-            for some, progress in _chunks.with_progress(work, args):
-                options = {"model": args.model, "extra": extra, "progress": progress, **where}
-                table = objects_in_field(orbits, **describe(fields[some], args), **options)
-                table["field"] += some.start
-                yield _observing.observable(table, args)
+            yield from objects_in_field(orbits, *fields, args.observer, **options, **where)
 
     def title(table: QTable) -> str:
-        which = f"{len(fields):,} fields" if len(fields) > 1 else "the field"
+        which = "the fields" if several else "the field"
         return f"In {which}, from {table.meta['observer']}, model {table.meta['model']}"
 
     def for_terminal(table: QTable) -> QTable:
         for name in {"x", "y"} & set(table.colnames):
             table[name] = u.Quantity(table[name], u.pix)
-        return table if len(fields) > 1 else _output.without(table, "field")
+        return table if several else _output.without(table, "field")
 
     _output.deliver(chunks(), args, title, "sky_track", for_terminal)
 
@@ -109,44 +96,13 @@ def _check_usage(args: Namespace) -> None:
         raise InputError("an --image has its own extent: leave out --radius")
     if args.exposures and args.at:
         raise InputError("a table of --exposures has its own times: leave out --at")
-
-
-def _cones(args: Namespace) -> list[Cone]:
-    """The cones of the options or of the table, each with a radius."""
-    if args.ra is None:
-        cones = read_exposures(args.exposures)
-    else:
-        cones = [Cone(args.ra, args.dec, args.at or _dates.date("now"))]
-    if all(cone.radius for cone in cones):
-        return cones
-    if args.radius is None:
+    if args.ra is not None and args.radius is None:
         raise InputError("a field has no radius: give one, as in --radius 30arcmin")
-    radius = args.radius.to_value(u.deg)
-    return [cone._replace(radius=cone.radius or radius) for cone in cones]
 
 
-def _cones_at_once(cones: list[Cone], orbits: int) -> int:
-    radius = np.radians(min(max(cone.radius or 0 for cone in cones), 180))
-    share_of_sky = np.sin(radius / 2) ** 2
-    rows_each = orbits * min(_CROWDING * share_of_sky, 1)
-    return min(int(_ROWS_AT_ONCE / (rows_each + 1)), _MOST_AT_ONCE)
-
-
-def _cone_arguments(cones: list[Cone], args: Namespace) -> dict[str, Any]:
-    ra, dec, dates, radius, sites = zip(*cones, strict=True)
-    observer = "500" if args.observer is None else args.observer
-    if any(sites):
-        if not all(sites) and not isinstance(observer, str):
-            raise InputError("beside a column of observers, --observer must be a code or a name")
-        sites = tuple(site or observer for site in sites)
-        observer = sites[0] if len(set(sites)) == 1 else np.array(sites)
-    return {
-        "center": SkyCoord(np.array(ra), np.array(dec), unit=u.deg),
-        "radius": radius * u.deg,
-        "time": _dates.to_times(dates),
-        "observer": observer,
-    }
-
-
-def _image_arguments(paths: list[str], args: Namespace) -> dict[str, Any]:
-    return {"center": paths, "time": args.at and args.at.to_time(), "observer": args.observer}
+def _fields(args: Namespace) -> tuple[Any, Any, Any]:
+    """The arguments `center`, `radius` and `time`."""
+    if args.ra is None:
+        return args.image or args.exposures, args.radius, args.at and args.at.to_time()
+    time = (args.at or _dates.date("now")).to_time()
+    return SkyCoord(args.ra, args.dec, unit=u.deg), args.radius.to(u.deg), time

@@ -7,6 +7,8 @@ from typing import Any
 
 from astropy.table import QTable
 
+from ..._parts import in_turn, slices
+from ..._tasks import Run
 from ...dynamics import propagate
 from ...io._write_orbits import ORBIT_SUFFIXES, write_batches
 from ...orbits import Orbit
@@ -58,13 +60,9 @@ def run_propagate(args: Namespace) -> None:
     def batches() -> Generator[Orbit]:
         # A covariance is carried by clones, and is itself many times the size of an orbit.
         weight = 1 if orbits.covariance is None else 10
-        work = _chunks.pieces(len(orbits), len(time), weight)
+        options = {"model": args.model, **_chunks.streaming(args, len(orbits) * len(time), weight)}
         with _options.computing(args) as where:
-            for (some, when), progress in _chunks.with_progress(work, args):
-                moved = propagate(
-                    orbits[some], time[when], model=args.model, progress=progress, **where
-                )
-                yield moved.ravel()
+            yield from propagate(orbits, time, **options, **where)
 
     with contextlib.closing(batches()) as moved:
         _deliver(moved, orbits, args)
@@ -81,9 +79,10 @@ def run_convert(args: Namespace) -> None:
     _output.check_files(args, ORBIT_SUFFIXES)
     orbits = _options.selected_orbits(args)
     _output.check_size(args, len(orbits), ORBIT_SUFFIXES)
-    work = _chunks.with_progress(_chunks.slices(len(orbits), _chunks.ROWS), args)
-    with contextlib.closing(work):
-        _deliver((orbits[some] for some, _ in work), orbits, args)
+    run = Run(progress=_chunks.streaming(args, len(orbits))["progress"])
+    parts = in_turn(lambda some, _: orbits[some], slices(len(orbits), _chunks.ROWS), run)
+    with contextlib.closing(parts):
+        _deliver(parts, orbits, args)
 
 
 def _deliver(batches: Iterable[Orbit], source: Orbit, args: Namespace) -> None:

@@ -43,12 +43,16 @@ from ...dynamics._model import Model
 from ...orbits._states import States, Status
 from ._perturbers import Perturbers
 
+# Any width of the tube is safe. A wider one makes every perturber seem nearer, and a narrower one
+# ends the proof sooner. This round figure is a few times what Jupiter does to the belt in a year.
 _TUBE = 0.02  # au
-_SLACK = 1e-6  # of the distance plus 1 au, for rounding and for the error of the propagator itself
+# Of the distance plus 1 au, for rounding and the propagator's error: 150 km against metres.
+_SLACK = 1e-6
 _SUN_SPEED = 2e-5  # au/day about the barycentre: twice its greatest
 
 # Within these limits a body is clear of every surface. Relativity and oblateness then add less than
-# `_SOLAR_EXTRA` to the Sun's pull, and less than `_PLANETARY_EXTRA` to that of any other body.
+# `_SOLAR_EXTRA` to the Sun's pull, and less than `_PLANETARY_EXTRA` to that of any other body. The
+# limits are round figures that nearly every real orbit meets; one that does not is integrated.
 _NEAREST_SUN = 0.05  # au
 _FASTEST = 0.1  # au/day
 _STRONGEST = 1e-5  # au/day²
@@ -56,7 +60,7 @@ _SOLAR_EXTRA, _PLANETARY_EXTRA = 1e-5, 0.01
 
 _HALF_TURN = 9.8  # below π², for the square of a change in eccentric anomaly
 _LONGEST_SERIES = 40.0  # the |z| up to which `_stumpff` is good to 1e-8
-_ITERATIONS = 4
+_ITERATIONS = 4  # a choice of speed alone: what is left over widens the ball
 
 # Rows of the arrays that hold one orbit, or its ball, in each column.
 _POSITION, _VELOCITY, _EPOCH, _THRUST = 0, 3, 6, 7

@@ -11,8 +11,8 @@ from ..._time._scales import quiet_erfa
 from ..._units import Floats, strip
 from .._vectors import angle_between, spherical
 
-_GRID = 33  # points along each side of an image
-_ROUND_TRIP = 0.1  # pixels
+_GRID = 33  # points along each side of an image; the cone is then about 6% wider than it need be
+_ROUND_TRIP = 0.1  # pixels: a thousand times astropy's tolerance in inverting a distortion
 
 
 def icrs_directions(coordinates: Any) -> Floats:

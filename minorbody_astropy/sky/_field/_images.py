@@ -3,7 +3,7 @@
 import contextlib
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,8 +22,11 @@ from ..._errors import (
     MissingFileError,
 )
 from ..._time._scales import as_time, quiet_erfa
+from ..._units import Integers
 from ._footprints import Footprint
 from ._headers import mid_exposure, site
+
+_FITS_SUFFIXES = {".fits", ".fit", ".fts", ".fz"}
 
 
 class Chip(NamedTuple):
@@ -47,44 +50,67 @@ def as_images(center: Any) -> list[Any]:
     for image in images:
         if not isinstance(image, (*kinds, fits.CompImageHDU)):
             raise InputTypeError(
-                "center must be one SkyCoord, which may hold many directions, or images: FITS "
-                f"paths, HDU lists, HDUs, headers or WCS objects; got {type(image).__name__}"
+                "center must be one SkyCoord, which may hold many directions; a table of "
+                "exposures; or images: FITS paths, HDU lists, HDUs, headers or WCS objects; "
+                f"got {type(image).__name__}"
             )
     return images
 
 
-def read_images(images: list[Any], time: Any, observer: Any) -> tuple[list[Chip], Time, Any]:
-    """The chips, and the time and observer of each. Those that are None come from the headers."""
-    chips, times, sites = [], [], []
-    for field, image in enumerate(images):
-        with _reading(image, field):
-            for hdu, wcs, header in _planes(image):
+def is_image_file(path: str | os.PathLike[str]) -> bool:
+    """Whether a file is to be read as an image: it is FITS, and not a table without pixels."""
+    from astropy.io import fits
+
+    file = Path(path).expanduser()
+    if not file.is_file():  # a pipe can be read only once, and an image needs to seek
+        return file.is_dir() or not file.exists()
+    try:
+        with _reading(path, 0), file.open("rb") as stream, fits.open(stream) as hdus:
+            is_table = (isinstance(hdu, fits.BinTableHDU | fits.TableHDU) for hdu in hdus)
+            return any(map(_has_pixels, hdus)) or not any(is_table)
+    except FormatError:
+        return not _FITS_SUFFIXES.isdisjoint(suffix.lower() for suffix in file.suffixes)
+
+
+def for_each_image(value: Any, name: str, count: int) -> Callable[[Integers], Any] | None:
+    """A function that gives an argument's value for the images with some indices, or None."""
+    if value is None:
+        return None
+    if (shape := np.shape(value)) in ((), (1,)):
+        return lambda _: value
+    if shape != (count,):
+        raise InputError(f"give one {name}, or one for each of the {count} images, not {shape}")
+    return (value if hasattr(value, "shape") else np.array(value, dtype=object)).__getitem__
+
+
+def read_images(
+    images: list[Any], some: slice, times: Any, observers: Any
+) -> tuple[list[Chip], Time, Any]:
+    """The chips of `some` images, and the time and observer of each.
+
+    `times` and `observers` come from `for_each_image`. Where they are None, the headers tell.
+    """
+    chips, middles, sites = [], [], []
+    for field in range(len(images))[some]:
+        with _reading(images[field], field):
+            for hdu, wcs, header in _planes(images[field]):
                 chips.append(Chip(field, hdu, Footprint(wcs)))
-                if time is None:
-                    times.append(mid_exposure(header))
-                if observer is None:
+                if times is None:
+                    middles.append(mid_exposure(header))
+                if observers is None:
                     sites.append(np.zeros(3) if header is None else site(header))
     fields = np.array([chip.field for chip in chips])
-    if time is None:
+    if times is None:
         with quiet_erfa():
-            time = as_time(times)
+            time = as_time(middles)
             time.format = "iso"
     else:
-        time = _by_chip(as_time(time), "time", fields)
-    if observer is not None:
-        observer = _by_chip(observer, "observer", fields)
+        time = times(fields)
+    if observers is not None:
+        observer = observers(fields)
     else:
         observer = EarthLocation(*np.transpose(sites), unit=u.m) if np.any(sites) else "500"
     return chips, np.broadcast_to(time, fields.shape, subok=True), observer
-
-
-def _by_chip(value: Any, name: str, fields: Any) -> Any:
-    shape, count = np.shape(value), fields[-1] + 1
-    if shape in ((), (1,)):
-        return value
-    if shape != (count,):
-        raise InputError(f"give one {name}, or one for each of the {count} images, not {shape}")
-    return (value if hasattr(value, "shape") else np.array(value, dtype=object))[fields]
 
 
 @contextlib.contextmanager
@@ -123,14 +149,17 @@ def _planes(image: Any) -> list[tuple[int, Any, Any]]:
         return [(0, _wcs(header), header)]
     planes = []
     for index, hdu in enumerate(image):
-        is_image = hdu.is_image and hdu.header.get("NAXIS", 0) >= 2
-        if is_image and (wcs := _wcs(hdu.header, image)).has_celestial:
+        if _has_pixels(hdu) and (wcs := _wcs(hdu.header, image)).has_celestial:
             header = hdu.header.copy()
             header.extend(image[0].header, unique=True)
             planes.append((index, wcs, header))
     if not planes:
         raise InputError("no HDU has both pixels and a celestial WCS: give a plate-solved image")
     return planes
+
+
+def _has_pixels(hdu: Any) -> bool:
+    return hdu.is_image and hdu.header.get("NAXIS", 0) >= 2
 
 
 def _wcs(header: Any, hdus: Any = None) -> Any:

@@ -1,30 +1,34 @@
 """Which known objects are in a field."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor
-from typing import Any, NamedTuple
+from typing import Any, overload
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 from astropy.table import Column, QTable
-from astropy.time import Time
 
-from ..._errors import InputError, InputTypeError
-from ..._shapes import common_shape, shapes_of
+from ..._errors import InputError
+from ..._parts import in_turn, rows_per_part, slices
 from ..._tasks import Run
-from ..._time._scales import as_time
-from ..._units import Floats, strip
 from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model, resolve_model
 from ...orbits._orbit import Orbit, as_orbit
 from ...planets._kernel import open_kernel
 from .._columns import group_names
+from .._observable import Limits
 from .._table import ephemeris_table
 from .._viewpoint import Viewpoint
-from ._footprints import icrs_directions
-from ._images import Chip, as_images, read_images
+from ._exposures import Exposures, FieldList, field_list
+from ._images import Chip
 from ._search import Cones, Sightings, search
+
+# Each search screens the whole catalogue, so a result in parts takes as many fields at a time as
+# memory surely allows. These are round figures: the rows come to some 600 MB.
+_MOST_AT_ONCE = 5000
+_ROWS_AT_ONCE = 2_000_000
+_CROWDING = 10  # objects per square degree on the ecliptic, over the mean of the sky; generous
 
 _DESCRIPTIONS = {
     "field": "index of the exposure",
@@ -34,15 +38,11 @@ _DESCRIPTIONS = {
 }
 
 
-class _Exposures(NamedTuple):
-    axis: Floats  # (m, 3)
-    radius: Floats  # (m,)
-    time: Time  # of any shape that holds m
-    observer: Any
-    chips: list[Chip] | None = None
-
-
-def objects_in_field(
+@overload
+def objects_in_field(*arguments: Any, chunk_size: None = None, **options: Any) -> QTable: ...
+@overload
+def objects_in_field(*arguments: Any, chunk_size: int, **options: Any) -> Iterator[QTable]: ...
+def objects_in_field(  # type: ignore[misc]
     orbit: Orbit,
     center: Any,
     radius: u.Quantity | None = None,
@@ -51,10 +51,14 @@ def objects_in_field(
     *,
     model: str | Model | None = None,
     extra: str | Iterable[str] = (),
+    min_altitude: u.Quantity | None = None,
+    max_sun_altitude: u.Quantity | None = None,
+    max_mag: float | u.Quantity | None = None,
+    chunk_size: int | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
-) -> QTable:
+) -> QTable | Iterator[QTable]:
     """The bodies that lie in circles on the sky, or on images.
 
     The result is what `ephemeris` would give for every orbit, cut to the fields, in a small part
@@ -64,10 +68,12 @@ def objects_in_field(
     ----------
     orbit : Orbit
         The catalogue to search.
-    center : ~astropy.coordinates.SkyCoord, image, or list of images
+    center : ~astropy.coordinates.SkyCoord, table, image, or list of images
         The centres of circular fields, as directions in any frame. An image is the path of a FITS
         file, an HDU list, an HDU, a header, or a `~astropy.wcs.WCS` that has a ``pixel_shape``.
-        Every chip of a mosaic is searched.
+        Every chip of a mosaic is searched. A table of exposures, or the path of one, has the
+        columns ``ra``, ``dec`` (ICRF, degrees) and ``time`` (mid-exposure, UTC), and may have
+        ``radius`` and ``observer``; the arguments of those names stand in where it has none.
     radius : ~astropy.units.Quantity
         The angular radii of circular fields. Images take none.
     time : ~astropy.time.Time or str
@@ -79,6 +85,11 @@ def objects_in_field(
         The force model; by default ``conf.model``.
     extra : str or sequence of str, optional
         Further groups of columns, as for `ephemeris`, except "uncertainty".
+    min_altitude, max_sun_altitude, max_mag : optional
+        Limits on the rows to keep, as for `ephemeris`.
+    chunk_size : int, optional
+        For a result too large to hold: return an iterator over tables of at most this many rows.
+        The fields are then searched some at a time, as their rows are asked for.
     workers : int, optional
         The number of threads; by default one for each core.
     executor : ~concurrent.futures.Executor, optional
@@ -91,8 +102,9 @@ def objects_in_field(
     ~astropy.table.QTable
         A row for each body whose astrometric position is in a field, by field and then in the
         order of the catalogue. `center`, `radius`, `time` and `observer` broadcast, and ``field``
-        is the index in their flattened shape, or in the list of images. The columns of `ephemeris`
-        follow, and for images ``hdu`` and the pixel coordinates ``x`` and ``y``, counted from 0.
+        is the index in their flattened shape, in the table, or in the list of images. The columns
+        of `ephemeris` follow, and for images ``hdu`` and the pixel coordinates ``x`` and ``y``,
+        counted from 0.
 
     Warns
     -----
@@ -111,14 +123,38 @@ def objects_in_field(
     ...     print(f"{row['field']}: {row['ra']:.4f}, {row['dec']:.4f}")
     1: 242.8833 deg, -13.4986 deg
     """
-    orbit, extra = as_orbit(orbit), group_names(extra)
+    limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
+    orbit, groups = as_orbit(orbit), group_names(extra, limits.groups)
     model, run = resolve_model(model), Run(workers, executor, progress)
-    if "uncertainty" in extra:
+    if "uncertainty" in groups:
         raise InputError('for the "uncertainty" columns, call ephemeris on the objects found')
-    if isinstance(center, SkyCoord | BaseCoordinateFrame):
-        exposures = _circles(center, radius, time, observer)
-    else:
-        exposures = _images(center, radius, time, observer)
+    fields = field_list(center, radius, time, observer)
+
+    def part(some: slice, run: Run) -> QTable:
+        return limits.apply(_search(orbit, fields.read(some), some.start, model, groups, run))
+
+    if chunk_size is None:
+        return part(slice(0, fields.size), run)
+    tables = in_turn(part, slices(fields.size, _fields_at_once(fields, orbit.size)), run)
+    return _cut(tables, rows_per_part(chunk_size))
+
+
+def _fields_at_once(fields: FieldList, orbits: int) -> int:
+    share_of_sky = np.sin(min(fields.widest, np.pi) / 2) ** 2
+    rows_each = orbits * min(_CROWDING * share_of_sky, 1)
+    return min(int(_ROWS_AT_ONCE / (rows_each + 1)), _MOST_AT_ONCE)
+
+
+def _cut(tables: Generator[QTable], rows: int) -> Generator[QTable]:
+    with contextlib.closing(tables):
+        for table in tables:
+            yield from (table[some] for some in slices(len(table), rows))
+
+
+def _search(
+    orbit: Orbit, exposures: Exposures, first: int, model: Model, extra: tuple[str, ...], run: Run
+) -> QTable:
+    """The table for these exposures, of which the first is the field with the index `first`."""
     view = Viewpoint(exposures.observer, exposures.time, open_kernel(model.kernel))
     if "horizon" in extra:
         view.ground()  # refuse now, not after the search
@@ -126,7 +162,7 @@ def objects_in_field(
     cones = Cones(view.days, view.position, exposures.axis, exposures.radius)
     found, status = search(orbit._states(), cones, model, run)
     warn_failures(orbit, status)
-    columns = {"field": found.exposure}
+    columns = {"field": first + found.exposure}
     if exposures.chips is not None:
         found, columns = _on_chips(found, exposures.chips, view)
 
@@ -138,34 +174,6 @@ def objects_in_field(
         table.add_column(column, index=0 if name == "field" else None, copy=False)
     table.meta["model"] = str(model)
     return table
-
-
-def _circles(center: Any, radius: Any, time: Any, observer: Any) -> _Exposures:
-    if radius is None or time is None:
-        raise InputTypeError("a field that is given by its center needs a radius and a time")
-    axis, radius, time = icrs_directions(center), strip(radius, u.rad, "radius"), as_time(time)
-    if not np.isfinite(axis).all():
-        raise InputError("center must be finite, and not masked")
-    if not np.all((radius > 0) & np.isfinite(radius)):
-        raise InputError("radius must be positive and finite")
-    shape = common_shape(
-        shapes_of({"center": center, "radius": radius, "time": time, "observer": observer})
-    )
-    return _Exposures(
-        np.broadcast_to(axis, (*shape, 3)).reshape(-1, 3),
-        np.broadcast_to(radius, shape).ravel(),
-        np.broadcast_to(time, shape, subok=True),
-        "500" if observer is None else observer,
-    )
-
-
-def _images(images: Any, radius: Any, time: Any, observer: Any) -> _Exposures:
-    images = as_images(images)
-    if radius is not None:
-        raise InputTypeError("an image takes no radius: give its time as time=..., if you need to")
-    chips, time, observer = read_images(images, time, observer)
-    axis = np.reshape([chip.footprint.axis for chip in chips], (-1, 3))
-    return _Exposures(axis, np.array([c.footprint.radius for c in chips]), time, observer, chips)
 
 
 def _on_chips(

@@ -11,7 +11,7 @@ from ...planets._constants import ASTEROID_GM
 from ...planets._kernel import Kernel, asteroid_file
 
 _HORIZON = 1000.0  # days; the bound on a main-belt orbit fails well before this
-_STEP = 4.0  # days between samples of the kernel
+_STEP = 4.0  # days between samples of the kernel: 7 in the Moon's month, 22 in Mercury's year
 _MARGIN = 1.01  # more than a distance or a speed can peak between samples, even Mercury's
 
 

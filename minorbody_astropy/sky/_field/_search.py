@@ -23,7 +23,8 @@ _Pairs: TypeAlias = tuple[Integers, Integers]  # orbits, and an exposure for eac
 _WINDOW = 8.0  # days; a straight line follows a main-belt orbit to about 1′ for so long
 _ALONE = Run(workers=1, progress=False)
 
-# These bound the memory of one task.
+# Powers of two, not tuned: the largest keep one task under some 100 MB, and the least number of
+# orbits is there so that a task outweighs the cost of starting it.
 _FEWEST_ORBITS, _MOST_ORBITS = 256, 2**17
 _MOST_PAIRS = 2**25  # of an orbit and an exposure
 _MOST_TESTS = 2**22  # of those, screened at once

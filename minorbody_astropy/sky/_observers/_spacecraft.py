@@ -32,17 +32,23 @@ def spacecraft_state(coordinates: Any, days: Floats) -> tuple[str | None, Floats
             f"(HCRS) or barycentric (ICRS); these are in {type(frame).__name__}"
         )
     state = _cartesian(frame)
-    if (obstime := _given_obstime(coordinates, frame)) is not None:
-        nodes = tdb_days(obstime)
-        paired = nodes.size == 1 or nodes.shape == days.shape
-        if not (paired and np.all(abs(nodes - days) <= _SAME_TIME)):
-            state = _interpolate(nodes, state, days)
+    if is_tabulated(coordinates, days):
+        state = _interpolate(tdb_days(coordinates.obstime), state, days)
     return _ORIGINS[frame.name], state
 
 
-def _given_obstime(coordinates: Any, frame: Any) -> Time | None:
+def is_tabulated(coordinates: Any, days: Floats) -> bool:
+    """Whether the coordinates stand at times of their own, other than `days`."""
+    if (obstime := _given_obstime(coordinates)) is None:
+        return False
+    nodes = tdb_days(obstime)
+    paired = nodes.size == 1 or nodes.shape == days.shape
+    return not (paired and np.all(abs(nodes - days) <= _SAME_TIME))
+
+
+def _given_obstime(coordinates: Any) -> Time | None:
     """The time of the positions, unless it is only astropy's default of J2000."""
-    if frame.is_frame_attr_default("obstime"):
+    if getattr(coordinates, "frame", coordinates).is_frame_attr_default("obstime"):
         return None
     return getattr(coordinates, "obstime", None)
 

@@ -242,7 +242,7 @@ def test_an_oversize_result_is_refused(monkeypatch):
         ({"center": SkyCoord(0, 0, unit="deg", frame="altaz")}, "cannot turn center"),
         ({"center": SkyCoord(0, 0, unit="deg", frame="hcrs")}, "cannot turn center"),
         ({"center": SkyCoord(1, 1, 1, unit="kpc", frame="galactocentric")}, "cannot turn center"),
-        ({"radius": [1, 2] * u.deg, "observer": ["500"] * 3}, r"broadcast.*\(2,\), \(\), \(3,\)"),
+        ({"radius": [1, 2] * u.deg, "observer": ["500"] * 3}, r"radius \(2,\), observer \(3,\)"),
         ({"observer": "C51"}, "needs a position"),
         ({"extra": "uncertainty"}, "call ephemeris"),
         ({"extra": "horizon"}, "site on the ground"),

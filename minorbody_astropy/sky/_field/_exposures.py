@@ -1,0 +1,82 @@
+"""The fields to search, from any of the forms in which they may be given."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.time import Time
+
+from ..._errors import InputError, InputTypeError
+from ..._shapes import common_shape, shapes_of
+from ..._time._scales import as_time
+from ..._units import Floats, strip
+from .._observer import observer_at
+from ._exposure_table import is_exposure_table, read_exposures
+from ._footprints import icrs_directions
+from ._images import Chip, as_images, for_each_image, read_images
+
+
+class Exposures(NamedTuple):
+    """Cones on the sky, each with its time and observer. An image has one for each chip."""
+
+    axis: Floats  # (m, 3)
+    radius: Floats  # (m,)
+    time: Time  # (m,)
+    observer: Any
+    chips: list[Chip] | None = None
+
+
+class FieldList(NamedTuple):
+    """All the fields of a call. The headers of images are read a slice at a time."""
+
+    size: int
+    widest: float  # the largest radius; zero where that is not known before reading
+    read: Callable[[slice], Exposures]
+
+
+def field_list(center: Any, radius: Any, time: Any, observer: Any) -> FieldList:
+    """The arguments of `objects_in_field`, after a check."""
+    if isinstance(center, SkyCoord | BaseCoordinateFrame):
+        return _circles(center, radius, time, observer)
+    if is_exposure_table(center):
+        if time is not None:
+            raise InputTypeError("a table of exposures has its own times: leave out time")
+        return _circles(*read_exposures(center, radius, observer))
+    return _images(as_images(center), radius, time, observer)
+
+
+def _circles(center: Any, radius: Any, time: Any, observer: Any) -> FieldList:
+    if radius is None or time is None:
+        raise InputTypeError("a field that is given by its center needs a radius and a time")
+    axis, radius, time = icrs_directions(center), strip(radius, u.rad, "radius"), as_time(time)
+    if not np.isfinite(axis).all():
+        raise InputError("center must be finite, and not masked")
+    if not np.all((radius > 0) & np.isfinite(radius)):
+        raise InputError("radius must be positive and finite")
+    shape = common_shape(
+        shapes_of({"center": center, "radius": radius, "time": time, "observer": observer})
+    )
+    time = np.broadcast_to(time, shape, subok=True)
+    axes, radii = np.broadcast_to(axis, (*shape, 3)).reshape(-1, 3), np.broadcast_to(radius, shape)
+    times, observers = time.ravel(), observer_at("500" if observer is None else observer, time)
+
+    def read(some: slice) -> Exposures:
+        return Exposures(axes[some], radii.flat[some], times[some], observers(some))
+
+    return FieldList(radii.size, radii.max(initial=0.0), read)
+
+
+def _images(images: list[Any], radius: Any, time: Any, observer: Any) -> FieldList:
+    if radius is not None:
+        raise InputTypeError("an image takes no radius: give its time as time=..., if you need to")
+    times = for_each_image(None if time is None else as_time(time), "time", len(images))
+    observers = for_each_image(observer, "observer", len(images))
+
+    def read(some: slice) -> Exposures:
+        chips, time, observer = read_images(images, some, times, observers)
+        axis = np.reshape([chip.footprint.axis for chip in chips], (-1, 3))
+        return Exposures(axis, np.array([c.footprint.radius for c in chips]), time, observer, chips)
+
+    return FieldList(len(images), 0.0, read)
