@@ -76,6 +76,10 @@ class ExistingFileError(FileError, FileExistsError):
     """Writing would replace a file."""
 
 
+class ServiceError(MinorBodyError, OSError):
+    """A web service cannot be reached, or its reply is of no use."""
+
+
 def warn(message: str) -> None:
     """Give a `MinorBodyWarning`, attributed to the first caller outside the package."""
     frame, level = inspect.currentframe(), 1
