@@ -1,4 +1,4 @@
-"""Random orbits from a covariance."""
+"""Random orbits from a covariance, or from samples."""
 
 from numbers import Integral
 
@@ -7,21 +7,25 @@ import numpy as np
 from .._errors import InputError, first_few
 from .._limits import check_rows
 from .._units import Floats
-from ..orbits._covariance import correlation_roots
+from ..orbits._covariance import Covariance, correlation_roots
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._states import NONGRAV_COLUMNS
 
 
 def sample_orbits(orbit: Orbit, size: int, rng: np.random.Generator | int | None = None) -> Orbit:
-    """Clones of an orbit, drawn from the normal distribution that its covariance describes.
+    """Clones of an orbit, drawn from its covariance or from its samples.
 
-    Draw them at an epoch within the observed arc, as `fit_orbit` gives it, and then propagate
-    them. With time the region of uncertainty bends, which clones follow and a covariance cannot.
+    A covariance stands for a normal distribution. Draw from it at an epoch within the observed arc,
+    as `fit_orbit` gives it, and then propagate the clones. With time the region of uncertainty
+    bends, which clones follow and a covariance cannot.
+
+    An orbit that has `~Orbit.samples` gives those, in random order, and repeats none until all have
+    been drawn. For more distinct ones, ask `range_orbits` for a larger `size`.
 
     Parameters
     ----------
     orbit : `Orbit`
-        One orbit or many, each with a `~Orbit.covariance`.
+        One orbit or many, each with a `~Orbit.covariance` or with `~Orbit.samples`.
     size : int
         The number of clones of each.
     rng : `numpy.random.Generator` or int, optional
@@ -31,12 +35,12 @@ def sample_orbits(orbit: Orbit, size: int, rng: np.random.Generator | int | None
     -------
     `Orbit`
         Of shape ``orbit.shape + (size,)``, at the same epoch, with the same names and no
-        covariance. Fitted force terms vary along with the position and the velocity.
+        uncertainty of their own. Fitted force terms vary along with the state.
 
     Examples
     --------
     >>> import minorbody_astropy as mb
-    >>> fit = mb.fit_orbit(mb.read_observations("examples/astrometry.obs"))
+    >>> fit = mb.fit_orbit(mb.read_observations("example:astrometry.obs"))
     >>> mb.sample_orbits(fit.orbit, 1000, rng=1).shape
     (1000,)
     """
@@ -44,29 +48,49 @@ def sample_orbits(orbit: Orbit, size: int, rng: np.random.Generator | int | None
     if not isinstance(size, Integral) or size < 0:
         raise InputError(f"size must be a whole number of clones, not {size!r}")
     check_rows(orbit.size * size, "the clones")
-    column = orbit.reshape(-1, 1)
-    fields, covariance = column._fields, column._covariance
-    lacking = np.isnan(covariance.matrix[:, 0, 0, 0]) if covariance else np.ones(orbit.size, bool)
-    if covariance is None or lacking.any():
+    flat, rng = orbit.ravel(), generator(rng)
+    sampled, matrix = flat._sampled, flat.covariance
+    lacking = ~sampled & (True if matrix is None else np.isnan(matrix[:, 0, 0]))
+    if lacking.any():
         raise InputError(
             f"there is no covariance to draw from for {first_few(orbit._names(lacking))}: use an "
-            "orbit from a fit that converged, or from a file that has one, such as JPL's SBDB"
+            "orbit from fit_orbit or range_orbits, or from a file that has one, such as JPL's SBDB"
         )
-    root = _square_root(covariance.matrix[:, 0])
-    shift = _generator(rng).standard_normal((orbit.size, size, root.shape[-1])) @ root.mT
-    nongrav = fields.nongrav
-    if nongrav is not None and covariance.terms:
-        nongrav = np.repeat(nongrav, size, axis=1)
-        nongrav[..., [NONGRAV_COLUMNS.index(term) for term in covariance.terms]] += shift[..., 6:]
-    clones = column._replace(state=fields.state + shift[..., :6], nongrav=nongrav, covariance=None)
+    if not sampled.any():
+        return _from_covariance(flat, size, rng).reshape(*orbit.shape, size)
+    clones = _from_samples(flat[sampled], size, rng)
+    if not sampled.all():
+        clones = Orbit.concatenate([_from_covariance(flat[~sampled], size, rng), clones])
+        clones = clones[np.argsort(np.argsort(sampled, kind="stable"))]
     return clones.reshape(*orbit.shape, size)
 
 
-def _generator(rng: np.random.Generator | int | None) -> np.random.Generator:
+def generator(rng: np.random.Generator | int | None) -> np.random.Generator:
+    """The argument `rng`."""
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise InputError(f"rng must be a Generator or a seed from 0 up, not {rng!r}") from None
+
+
+def _from_covariance(orbits: Orbit, size: int, rng: np.random.Generator) -> Orbit:
+    column = orbits.reshape(-1, 1)
+    fields, covariance = column._fields, column._covariance or Covariance(np.empty((0, 1, 6, 6)))
+    root = _square_root(covariance.matrix[:, 0])
+    shift = rng.standard_normal((len(orbits), size, root.shape[-1])) @ root.mT
+    nongrav = fields.nongrav
+    if nongrav is not None and covariance.terms:
+        nongrav = np.repeat(nongrav, size, axis=1)
+        nongrav[..., [NONGRAV_COLUMNS.index(term) for term in covariance.terms]] += shift[..., 6:]
+    state = fields.state + shift[..., :6]
+    return column._replace(state=state, nongrav=nongrav, covariance=None, samples=None)
+
+
+def _from_samples(orbits: Orbit, size: int, rng: np.random.Generator) -> Orbit:
+    samples = orbits.samples
+    assert samples is not None
+    order = rng.random(samples.shape).argsort(axis=1)
+    return samples[np.arange(len(orbits))[:, None], order[:, np.arange(size) % order.shape[1]]]
 
 
 def _square_root(matrix: Floats) -> Floats:

@@ -13,7 +13,7 @@ from .._time._scales import as_time, tdb_days
 from .._units import AU_PER_DAY, Floats, strip
 from ..planets._bodies import BARYCENTER
 from ..planets._kernel import KernelName
-from . import _given_covariance
+from . import _given_covariance, _samples
 from ._covariance import Covariance
 from ._elements import (
     B1950_TO_J2000,
@@ -118,7 +118,7 @@ def describe(fields: Fields, **given: Any) -> Fields:
     shapes = shapes_of({"the orbit": fields.epoch} | magnitudes)
     if "name" in given:
         changes["name"] = np.asarray("" if given["name"] is None else given["name"]).astype(TEXT)
-        shapes["name"] = changes["name"].shape
+        shapes["name"], changes["aliases"] = changes["name"].shape, None
     if "nongrav" in given:
         if not isinstance(nongrav := given["nongrav"], NonGrav | None):
             raise InputTypeError(f"nongrav must be a NonGrav, not {type(nongrav).__name__}")
@@ -130,7 +130,7 @@ def describe(fields: Fields, **given: Any) -> Fields:
 
 def replace(fields: Fields, changes: dict[str, Any]) -> Fields:
     """The fields with the arguments of `Orbit.replace` applied."""
-    known = ("name", *Photometry._fields, "nongrav", "covariance", "covariance_terms")
+    known = ("name", *Photometry._fields, "nongrav", "covariance", "covariance_terms", "samples")
     if unknown := [name for name in changes if name not in known]:
         raise InputTypeError(
             f"replace cannot change {', '.join(unknown)}: it takes {', '.join(known)}. For other "
@@ -146,7 +146,15 @@ def replace(fields: Fields, changes: dict[str, Any]) -> Fields:
         raise InputError("covariance_terms names the rows of covariance: give both")
     elif old and "nongrav" in changes and changes["nongrav"] is None:
         fields = fields._replace(covariance=Covariance(old.matrix[..., :6, :6]))
-    return describe(fields.broadcast(), **changes)
+    if fields.samples is not None:
+        # Samples would hide a new covariance, since they are used wherever an orbit has both.
+        kept = changes.get("covariance") is None and "samples" not in changes
+        stored = _samples.following(fields.samples, list(changes)) if kept else None
+        fields = fields._replace(samples=stored)
+    fields = describe(fields.broadcast(), **changes).broadcast()
+    if (samples := changes.get("samples")) is not None:
+        fields = fields._replace(samples=_samples.from_fields(samples, fields))
+    return fields
 
 
 def to_concatenate(orbits: Iterable[Fields]) -> list[Fields]:

@@ -73,10 +73,14 @@ def _details(orbit: "Orbit") -> list[list[str]]:
                 add(name, value, str(NONGRAV_UNITS[name]).replace("AU / d2", "au/d²"))
     for name, value in fields.photometry._asdict().items():
         add(name, float(value), "")
+    if orbit.samples is not None:
+        rows.append(["samples", f"{len(orbit.samples):,}", "", ""])
     return rows
 
 
 def _sigmas(orbit: "Orbit") -> dict[str, str]:
+    if orbit.samples is not None:
+        return _ranges(orbit.samples)
     if orbit._covariance is None or np.isnan(orbit._covariance.matrix[0, 0]):
         return {}
     matrix, terms = orbit._covariance
@@ -84,6 +88,20 @@ def _sigmas(orbit: "Orbit") -> dict[str, str]:
     sigmas |= {k: math.degrees(sigma) for k, sigma in sigmas.items() if _UNITS.get(k) == "deg"}
     sigmas |= {k: v**0.5 for k, v in zip(terms, np.diag(matrix)[6:], strict=True) if v > 0}
     return {k: f"± {sigma:.2g}" + (" d" if k == "tp" else "") for k, sigma in sigmas.items()}
+
+
+def _ranges(samples: "Orbit") -> dict[str, str]:
+    """Where 68% of the samples lie, for the elements that do not go round."""
+    ranges = {}
+    for name in ("a", "q", "e", "inc", "H"):
+        values = np.asarray(getattr(samples, name))
+        if (values := values[np.isfinite(values)]).size and np.ptp(values):
+            low, high = np.percentile(values, [16, 84])
+            digits = int(
+                np.clip(3 - np.log10((high - low) / np.abs([low, high]).max() + 1e-7), 3, 10)
+            )
+            ranges[name] = f"({low:.{digits}g} to {high:.{digits}g})"
+    return ranges
 
 
 def _summary(orbit: "Orbit") -> list[list[str]]:
@@ -103,6 +121,9 @@ def _summary(orbit: "Orbit") -> list[list[str]]:
     if shown.covariance is not None:
         variance = np.trace(shown.covariance[:, :3, :3], axis1=1, axis2=2)
         columns["σ position (km)"] = [f"{abs(v) ** 0.5 * KM_PER_AU:.3g}" for v in variance]
+    if shown.samples is not None:
+        count = f"{shown.samples.shape[-1]:,}"
+        columns["samples"] = [count if has else "nan" for has in shown._sampled]
     if shown._fields.status.any():
         columns["status"] = shown.status.tolist()
     rows = [list(row) for row in zip(*columns.values(), strict=True)]

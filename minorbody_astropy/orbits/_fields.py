@@ -24,6 +24,8 @@ class Fields(NamedTuple):
     nongrav: Floats | None = None  # S + (9,)
     covariance: Covariance | None = None
     n_ratio: Floats | None = None
+    samples: Floats | None = None  # S + (n, 8 or 12), as `_samples` describes
+    aliases: Any = None  # other names of each orbit, as in "(2001 PT13) (1995 MM6)"
 
     def map(self, function: Callable[[Any, int], Any]) -> "Fields":
         """Apply `function(array, number of axes beyond S)` to every array."""
@@ -37,6 +39,8 @@ class Fields(NamedTuple):
             None if nongrav is None else function(nongrav, 1),
             covariance and Covariance(function(covariance.matrix, 2), covariance.terms),
             None if n_ratio is None else function(n_ratio, 0),
+            None if self.samples is None else function(self.samples, 2),
+            None if self.aliases is None else function(self.aliases, 0),
         )
 
     def broadcast(self, shape: tuple[int, ...] | None = None) -> "Fields":
@@ -46,6 +50,8 @@ class Fields(NamedTuple):
             self.map(lambda array, extra: shapes.add(np.shape(array)[: np.ndim(array) - extra]))
             shape = np.broadcast_shapes(*shapes)
         typed = self._replace(name=as_text(self.name), status=np.asarray(self.status, np.uint8))
+        if self.aliases is not None:
+            typed = typed._replace(aliases=as_text(self.aliases))
         return typed.map(lambda array, extra: np.broadcast_to(array, shape + _tail(array, extra)))
 
     def take(self, key: Any) -> "Fields":

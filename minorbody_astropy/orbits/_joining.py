@@ -9,6 +9,7 @@ from .._shapes import compact
 from ._covariance import Covariance
 from ._fields import Fields
 from ._nongrav import NO_TERMS
+from ._samples import alike
 
 
 def concatenate(batches: Iterable[Fields]) -> Fields:
@@ -24,6 +25,10 @@ def concatenate(batches: Iterable[Fields]) -> Fields:
         parts = [p._replace(nongrav=none) if p.nongrav is None else p for p in parts]
     if any(part.n_ratio is not None for part in parts):
         parts = [p._replace(n_ratio=np.ones(())) if p.n_ratio is None else p for p in parts]
+    if any(part.aliases is not None for part in parts):
+        parts = [p._replace(aliases="") if p.aliases is None else p for p in parts]
+    if any(part.samples is not None for part in parts):
+        parts = alike(parts)
     if fitted := [part.covariance.terms for part in parts if part.covariance]:
         terms = tuple(term for term in NO_TERMS if any(term in some for some in fitted))
         parts = [part._replace(covariance=_widened(part.covariance, terms)) for part in parts]

@@ -12,9 +12,9 @@ from .._errors import InputError, InputTypeError
 from .._shapes import compact, convert
 from .._tables._strings import fixed_width
 from .._time._scales import tdb_days, time_from_days
-from .._units import AU_PER_DAY, Floats
+from .._units import AU_PER_DAY, Booleans, Floats
 from ..planets._kernel import KernelName
-from . import _arguments, _joining
+from . import _arguments, _joining, _samples
 from ._covariance import Covariance
 from ._elements import Elements, period, to_elements
 from ._fields import Fields
@@ -234,7 +234,7 @@ class Orbit:
 
         Each keeps its epoch, its force terms and their law, and its uncertainty. If the covariances
         cover different force terms, the result covers them all, with no variance for a term that
-        an orbit's fit held fixed.
+        an orbit's fit held fixed. An orbit with fewer `samples` than another repeats its own.
 
         Parameters
         ----------
@@ -244,7 +244,7 @@ class Orbit:
         Examples
         --------
         >>> from minorbody_astropy import Orbit, read_orbits
-        >>> orbits = read_orbits("examples/orbits.ecsv")
+        >>> orbits = read_orbits("example:orbits.ecsv")
         >>> Orbit.concatenate([orbits["Apophis"], orbits[:2]]).shape
         (3,)
         """
@@ -263,15 +263,19 @@ class Orbit:
             ``covariance`` and ``covariance_terms``, as `from_vectors` takes them in ICRF axes. They
             broadcast against the orbit, and `None` removes one. A covariance of the same size as
             the old one keeps its terms. ``nongrav=None`` also removes their rows from it.
+            ``samples`` is an `Orbit` of shape ``shape + (n,)`` at the same epochs, such as
+            `~minorbody_astropy.sample_orbits` gives. A new covariance replaces old samples.
 
         Examples
         --------
         >>> from minorbody_astropy import read_orbits
-        >>> apophis = read_orbits("examples/orbits.ecsv")["Apophis"]
+        >>> apophis = read_orbits("example:orbits.ecsv")["Apophis"]
         >>> bare = apophis.replace(name="no Yarkovsky", nongrav=None)
         >>> apophis.covariance_terms, bare.covariance_terms
         (('A1', 'A2'), ())
         """
+        if changes.get("samples") is not None:
+            changes["samples"] = as_orbit(changes["samples"])._fields
         return self._new(_arguments.replace(self._fields, changes))
 
     def elements(
@@ -295,7 +299,7 @@ class Orbit:
         Examples
         --------
         >>> from minorbody_astropy import read_orbits
-        >>> orbit = read_orbits("examples/1994GK.csv")
+        >>> orbit = read_orbits("example:1994GK.csv")
         >>> for frame in ("ecliptic", "equatorial"):
         ...     print(orbit.elements(frame)["inc"].round(1))
         [5.7] deg
@@ -450,6 +454,18 @@ class Orbit:
         return self._covariance.terms if self._covariance else ()
 
     @property
+    def samples(self) -> Self | None:
+        """Equally likely orbits, of shape ``shape + (n,)``, or `None`.
+
+        They state an uncertainty that a covariance cannot, such as that of an orbit from
+        `~minorbody_astropy.range_orbits`, and are used in its place. In an array, they are NaN for
+        the orbits that have none.
+        """
+        if self._fields.samples is None or not self._sampled.any():
+            return None
+        return self._new(_samples.as_fields(self._fields))
+
+    @property
     def status(self) -> Any:
         """``"ok"``, or why it is NaN: ``"impact"``, ``"out_of_range"``, ``"not_converged"``."""
         words = convert(self._fields.status, np.array([s.name.lower() for s in Status]).take)
@@ -554,7 +570,7 @@ class Orbit:
             moved = Covariance(matrix, self.covariance_terms)
         state, status = state.reshape((*shape, 6)), status.reshape(shape)
         fields = carried._replace(
-            epoch=tdb_days(time), state=state, status=status, covariance=moved
+            epoch=tdb_days(time), state=state, status=status, covariance=moved, samples=None
         )
         return self._new(fields, shape)
 
@@ -588,6 +604,10 @@ class Orbit:
     def _perihelion_days(self) -> Floats:
         ratio = 1.0 if self._fields.n_ratio is None else self._fields.n_ratio
         return self._fields.epoch - self._elements.since_perihelion / ratio
+
+    @property
+    def _sampled(self) -> Booleans:
+        return _samples.sampled(self._fields)
 
     @property
     def _photometry(self) -> Photometry:

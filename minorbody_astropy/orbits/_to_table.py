@@ -8,6 +8,7 @@ from astropy.table import MaskedColumn, QTable
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
+from .._tables._strings import fixed_width
 from ._column_names import VECTORS
 from ._nongrav import NO_TERMS, NONGRAV_UNITS
 from ._states import PHOTOMETRY_UNITS
@@ -40,6 +41,10 @@ def to_table(orbit: "Orbit") -> QTable:
         columns["covariance"] = fields.covariance.matrix
         if fields.covariance.terms:
             columns["covariance_terms"] = np.full(orbit.shape, " ".join(fields.covariance.terms))
+    if fields.aliases is not None:
+        columns["aliases"] = fixed_width(fields.aliases)
+    if fields.samples is not None:
+        columns["samples"] = fields.samples
     if fields.status.any():
         columns["status"] = orbit.status
     return QTable(columns)
