@@ -12,7 +12,7 @@ from .._time._scales import as_time, tdb_days
 from .._units import Booleans, Floats, Integers, strip
 from ..planets._kernel import Kernel
 from ..sky._observer import site_geocentric, terrestrial_to_geocentric
-from ._measurements._weights import (
+from ._measurements._old_weights import (
     crowding_weight,
     nights,
     optional,

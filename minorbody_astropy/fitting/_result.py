@@ -13,7 +13,7 @@ from .._units import Floats, strip
 from ..orbits._orbit import Orbit
 from ._arc import Arc, stations, times
 from ._least_squares import Estimate
-from ._measurements._weights import ARCSEC
+from ._measurements._old_weights import ARCSEC
 
 _STATIONS_SHOWN = 20
 

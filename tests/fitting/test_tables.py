@@ -9,7 +9,7 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 import minorbody_astropy as mb
-from minorbody_astropy.fitting._measurements import _weights
+from minorbody_astropy.fitting._measurements import _old_weights as _weights
 from tests.fitting.synthetic import (
     HYPERBOLIC,
     MAIN_BELT,

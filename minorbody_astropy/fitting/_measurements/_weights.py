@@ -1,117 +1,137 @@
-"""How much each observation is to be trusted."""
+"""How far each place is to be trusted.
+
+Its error has a part of its own, and a part that it shares with its station's night: the same
+reference stars, the same air and the same clock. Either part is an error on the sky plus an error
+of timing, which acts along the track.
+"""
 
 from typing import Any
 
 import astropy.units as u
+import erfa
 import numpy as np
-from astropy.table import QTable
 
-from ..._errors import InputError
-from ..._units import Floats, Integers, strip
-
-ARCSEC = u.arcsec.to(u.rad)
-
-# The default uncertainty of a coordinate, in arcsec, for each method and era. Round figures
-# above the usual scatter, chosen with the files that the manual compares with JPL in view.
-_ERA_STARTS = (1890, 1950, 1995, 2017)
-_ELECTRONIC = (1.5, 1.5, 1.5, 1.0, 0.7)
-_PHOTOGRAPHIC = (10.0, 5.0, 2.5, 2.5, 2.5)
-_VISUAL = (10.0, 3.0, 2.0, 1.0, 1.0)
-_UNKNOWN = (10.0, 5.0, 2.5, 1.0, 0.7)
-_MODES = {
-    _ELECTRONIC: ("CCD", "CMO", "VID", "TDI"),
-    _PHOTOGRAPHIC: ("PHO",),
-    _VISUAL: ("MIC", "MER", "ENC", "PMT"),
-}
+from ..._units import SECONDS_PER_DAY, Floats, Integers
+from .._arcs import OCCULTATION, OPTICAL, Rows, paired
+from ._columns import Columns
+from ._default_sigmas import default_sigma
 
 # Stated uncertainties often count photon noise alone, and a few such would outweigh all the rest.
-_SMALLEST_SIGMA = 0.05 * ARCSEC
+# An occultation has no such noise; its floor is a kilometre in the main belt.
+_SMALLEST_SIGMA, _SMALLEST_OCCULTATION = 0.05 * erfa.DAS2R, 0.0005 * erfa.DAS2R
 
-_INDEPENDENT_PER_NIGHT = 4  # the length of a survey's usual tracklet
-_STRAIGHT = 20.0  # days over which two places still give the rate
-_DAYLIGHT = 1 / 3  # days: a pause this long ends a station's night
+SHARED_FRACTION = 0.4
+_SHARED_IF_STATED = 0.03 * erfa.DAS2R
+_CLOCK = 1.0 / SECONDS_PER_DAY
+_SHUTTER = 0.0 / SECONDS_PER_DAY
 
+_INDEPENDENT_PER_NIGHT = 4  # the rule of Vereš et al.
+DAYLIGHT = 1 / 3  # days: a pause this long ends a station's night
 
-def optional(table: QTable, name: str, unit: u.UnitBase) -> Floats:
-    """A column that need not exist, with NaN where it has no value."""
-    if name not in table.colnames:
-        return np.full(len(table), np.nan)
-    column = table[name]
-    return strip(column * u.one if unit == u.one else column, unit, f"column {name!r}")
-
-
-def text(table: QTable, name: str, default: str) -> Any:
-    """A column of strings that need not exist, with `default` where it has no value."""
-    if name not in table.colnames:
-        return np.full(len(table), default)
-    return np.where(np.ma.getmaskarray(table[name]), default, np.asarray(table[name], dtype=str))
+# Days between two places that give a rate: more than their noise needs, less than bends a track.
+_APART, _STRAIGHT = 20 / SECONDS_PER_DAY, 20.0
 
 
-def position_covariance(table: QTable, days: Floats) -> Floats:
-    """The covariance ``(m, 2, 2)`` of each place, east then north, in rad²."""
-    default = default_sigma(text(table, "mode", "UNK"), days)
-    sigmas = [_sigma(table, axis, u.rad, default) for axis in ("ra", "dec")]
-    east, north = np.maximum(sigmas, _SMALLEST_SIGMA)
-    correlation = np.nan_to_num(optional(table, "rms_corr", u.one))
-    if np.any(np.abs(correlation) > 1):
-        raise InputError("column 'rms_corr' must lie between -1 and 1")
-    # A correlation that was rounded to 1 would make the matrix singular.
-    cross = np.clip(correlation, -0.999, 0.999) * east * north
-    return np.moveaxis(np.array([[east**2, cross], [cross, north**2]]), -1, 0)
+def weigh_places(rows: Rows, columns: Columns, station: Any) -> None:
+    """Fill in the errors of optical places and occultations."""
+    days, mode, catalog = rows["day"], columns.text("mode", "UNK"), columns.text("catalog")
+    occulted, final = rows["kind"] == OCCULTATION, columns.numbers("weighted", u.one) == 1
+    position = columns.numbers("observer_position", u.au).reshape(len(days), -1)
+    mode, in_space = np.where(occulted, "OCC", mode), np.isfinite(position[:, 0])
+    default = default_sigma(station, mode, catalog, columns.text("program"), days, in_space)
+
+    stated = np.column_stack([columns.uncertainty(f"rms_{x}", u.rad) for x in ("ra", "dec")])
+    digit = np.column_stack([columns.numbers(f"precision_{x}", u.rad) for x in ("ra", "dec")])
+    rows["stated"] = given = np.isfinite(stated).any(axis=1)
+    final &= given
+    floor = np.where(final, 0.0, np.where(occulted, _SMALLEST_OCCULTATION, _SMALLEST_SIGMA))
+    assumed = np.hypot(default[:, None], _rounding(digit))
+    sigma = np.where(np.isnan(stated), assumed, np.maximum(stated, floor[:, None]))
+
+    # A default is the whole error, and is split. What is stated is the row's own part alone.
+    alone = final | occulted
+    offset = np.where(alone, 0.0, np.where(given, _SHARED_IF_STATED, SHARED_FRACTION * default))
+    own = np.where(given[:, None], sigma, np.sqrt(np.abs(sigma**2 - offset[:, None] ** 2)))
+    rows["scatter"] = _covariance(own, columns)
+    rows["shared"][:, 0, 0] = rows["shared"][:, 1, 1] = offset
+
+    site = _labels(columns.owner, station)
+    rate = _apparent_motion(site, days, rows["axes"]) * ~final[:, None]
+    timing = columns.uncertainty("rms_time", u.day)
+    timing = np.where(np.isnan(timing), _rounding(columns.numbers("precision_time", u.day)), timing)
+    clock = columns.uncertainty("unc_time", u.day)
+    rows["timing"] = rate * np.hypot(timing, _SHUTTER * ~alone)[:, None]
+    rows["shared"][:, :, 2] = rate * np.where(np.isnan(clock), _CLOCK * ~alone, clock)[:, None]
+    rows["sigma"] = np.hypot(sigma, rate * timing[:, None])
+
+    rows["night"] = night = nights(site, days)
+    crowding = np.minimum(1.0, _INDEPENDENT_PER_NIGHT / np.bincount(night)[night])
+    rows["weight"] = np.where(final, 1.0, crowding)
+    peers = _labels(2 * site + given, catalog)
+    rows["peers"] = np.where((rows["kind"] == OPTICAL) & ~final, peers, -1)
+    whiten(rows)
 
 
-def timing_covariance(table: QTable, station: Any, days: Floats, axes: Floats) -> Floats:
-    """What an error in each time adds to `position_covariance`, along the track."""
-    rate = axes[:, :2] @ _apparent_motion(station, days, axes[:, 2])[..., None]
-    return rate @ rate.mT * _sigma(table, "time", u.day, np.zeros(len(days)))[:, None, None] ** 2
+def whiten(rows: Rows) -> None:
+    """Derive both whitenings of places from the parts of their errors."""
+    timing, shared = rows["timing"], rows["shared"]
+    own = rows["scatter"] + timing[:, :, None] * timing[:, None]
+    rows["own"] = _inverse_root(own)
+    rows["whitening"] = _inverse_root(own + np.sum(shared[:, :, None] * shared[:, None], axis=-1))
 
 
-def _apparent_motion(station: Any, days: Floats, sight: Floats) -> Floats:
-    """The rate of each line of sight, from the same station's nearest one; zero if it has none.
-
-    Rates from the orbit would let a wild trial orbit excuse its own residuals.
-    """
-    order = np.lexsort((days, station))
-    gap = np.diff(days[order])
-    gap[(station[order][1:] != station[order][:-1]) | (gap == 0) | (gap > _STRAIGHT)] = np.inf
-    slope = np.diff(sight[order], axis=0) / gap[:, None]
-    nearer = np.arange(len(days)) - (np.r_[np.inf, gap] < np.r_[gap, np.inf])
-    return slope[np.minimum(nearer, len(gap) - 1)][np.argsort(order)]
-
-
-def default_sigma(mode: Any, days: Floats) -> Floats:
-    """The uncertainty in radians of a coordinate for which the file gives none."""
-    era = np.digitize(2000 + days / 365.25, _ERA_STARTS)
-    sigma = np.take(_UNKNOWN, era)
-    for by_era, modes in _MODES.items():
-        sigma = np.where(np.isin(mode, modes), np.take(by_era, era), sigma)
-    return sigma * ARCSEC
-
-
-def _sigma(table: QTable, axis: str, unit: u.UnitBase, default: Floats) -> Floats:
-    """The stated uncertainty, or else the default together with the error of rounding."""
-    stated = optional(table, f"rms_{axis}", unit)
-    if np.any((stated < 0) | np.isinf(stated)):
-        raise InputError(f"column 'rms_{axis}' must be finite and not negative")
-    rounding = np.nan_to_num(optional(table, f"precision_{axis}", unit)) / np.sqrt(12)
-    return np.where(stated > 0, stated, np.hypot(default, rounding))
-
-
-def nights(station: Any, days: Floats) -> Integers:
-    """A label that the observations of one station in one night share."""
-    order = np.lexsort((days, station))
-    station, days = station[order], days[order]
-    resumes = np.r_[True, (station[1:] != station[:-1]) | (np.diff(days) > _DAYLIGHT)]
+def nights(site: Integers, days: Floats) -> Integers:
+    """A label that the observations of one site in one night share."""
+    order = np.lexsort((days, site))
+    site, days = site[order], days[order]
+    resumes = np.append(True, (site[1:] != site[:-1]) | (np.diff(days) > DAYLIGHT))
     # A spacecraft never pauses, so its runs are cut into days.
     day_of_run = np.floor(days - days[resumes][np.cumsum(resumes) - 1])
     label = np.empty(len(days), dtype=int)
-    label[order] = np.cumsum(resumes | np.r_[True, np.diff(day_of_run) != 0]) - 1
+    label[order] = np.cumsum(resumes | np.append(True, np.diff(day_of_run) != 0)) - 1
     return label
 
 
-def crowding_weight(night: Integers) -> Floats:
-    """A factor on each weight, so that a night counts as four observations at most.
+def _labels(number: Integers, text: Any) -> Integers:
+    """A small integer for each distinct pair."""
+    distinct, index = np.unique(text, return_inverse=True)
+    return np.unique(number * len(distinct) + index, return_inverse=True)[1]
 
-    Frames of one night share their reference stars and their clock, and with them their errors.
+
+def _rounding(last_digit: Floats) -> Floats:
+    return np.where(np.isfinite(last_digit), last_digit, 0.0) / np.sqrt(12)
+
+
+def _covariance(sigma: Floats, columns: Columns) -> Floats:
+    correlation = columns.numbers("rms_corr", u.one)
+    columns.refuse(np.abs(correlation) > 1, "column 'rms_corr' must lie between -1 and 1")
+    covariance = sigma[:, :, None] * sigma[:, None]
+    # A correlation that was rounded to 1 would make the matrix singular.
+    covariance[:, 0, 1] *= np.where(np.isnan(correlation), 0.0, correlation.clip(-0.999, 0.999))
+    covariance[:, 1, 0] = covariance[:, 0, 1]
+    return covariance
+
+
+def _inverse_root(covariance: Floats) -> Floats:
+    """The inverse of the Cholesky factor of each 2 × 2 matrix."""
+    a, b, c = covariance[:, 0, 0], covariance[:, 0, 1], covariance[:, 1, 1]
+    root = np.zeros_like(covariance)
+    root[:, 0, 0], root[:, 1, 1] = 1 / np.sqrt(a), 1 / np.sqrt(np.maximum(c - b * b / a, 1e-14 * c))
+    root[:, 1, 0] = -b / a * root[:, 1, 1]
+    return root
+
+
+def _apparent_motion(site: Integers, days: Floats, axes: Floats) -> Floats:
+    """The rates to the east and north, from the site's nearest other place; zero if it has none.
+
+    Rates from the orbit would let a wild trial orbit excuse its own residuals.
     """
-    return np.minimum(1.0, _INDEPENDENT_PER_NIGHT / np.bincount(night)[night])
+    order = np.lexsort((days, site))
+    keys = paired(site[order], days[order])
+    before = np.searchsorted(keys, paired(site, days - _APART)) - 1
+    after = np.searchsorted(keys, paired(site, days + _APART))
+    others = order[np.stack([before, after]).clip(0, len(days) - 1)]
+    gap = days[others] - days
+    gap[(site[others] != site) | (np.abs(gap) < _APART / 2) | (np.abs(gap) > _STRAIGHT)] = np.inf
+    nearer = np.abs(gap).argmin(axis=0), np.arange(len(days))
+    return erfa.rxp(axes, axes[others[nearer], 2])[:, :2] / gap[nearer][:, None]
