@@ -8,16 +8,14 @@ file with the header's constants in its comments, and is the same byte for byte 
 
 import argparse
 import re
-import struct
 import tarfile
 from pathlib import Path
 
 import numpy as np
-from jplephem.daf import DAF, FTPSTR
+
+from minorbody_astropy.planets._spk_writer import EqualRecords, NewSegment, spk_bytes
 
 J2000 = 2451545.0
-RECORD = 1024  # bytes in a record of an SPK file
-J2000_FRAME, CHEBYSHEV_POSITION = 1, 2
 KEPT_CONSTANTS = "DENUM CLIGHT AU EMRAT GM1 GM2 GMB GM4 GM5 GM6 GM7 GM8 GM9 GMS RE J2E J3E J4E"
 
 PREAMBLE = """\
@@ -75,35 +73,17 @@ def split_series(records: np.ndarray, layout: np.ndarray, emrat: float) -> dict:
     }
 
 
-def empty_spk(comments: str) -> bytes:
-    """An SPK file that holds comments and no segment."""
-    text = comments.replace("\n", "\0").encode("ascii") + b"\4"
-    pages = [text[i : i + 1000].ljust(RECORD, b"\0") for i in range(0, len(text), 1000)]
-    summaries = len(pages) + 2
-    first_free_word = (summaries + 1) * RECORD // 8 + 1
-    layout = (2, 6, b"DE200".ljust(60), summaries, summaries, first_free_word, b"LTL-IEEE")
-    head = struct.pack("<8sII60sIII8s603x28s297x", b"DAF/SPK ", *layout, FTPSTR)
-    return b"".join([head, *pages, bytes(RECORD), b" " * RECORD])
-
-
 def build(folder: Path, output: Path) -> None:
     """Write the kernel."""
     constants, layout = read_header(folder / "header.200")
     records = read_records(folder / "ascp1960-2040.200.tar.xz")
     start, stop = (np.array([records[0, 0], records[-1, 1]]) - J2000) * 86400
     listing = "".join(f"{name:8}{constants[name]: .16E}\n" for name in KEPT_CONSTANTS.split())
-    output.write_bytes(empty_spk(PREAMBLE + listing))
-    with output.open("r+b") as file:
-        daf = DAF(file)
-        for (center, target), series in split_series(records, layout, constants["EMRAT"]).items():
-            length = (stop - start) / len(series)
-            middle = start + (np.arange(len(series)) + 0.5) * length
-            rows = np.column_stack([middle, np.full_like(middle, length / 2), series])
-            words = np.append(rows, [start, length, rows.shape[1], len(rows)])
-            summary = (start, stop, target, center, J2000_FRAME, CHEBYSHEV_POSITION)
-            daf.add_array(b"DE-0200LE-0200", summary, words)
-        file.seek(0, 2)
-        file.write(bytes(-file.tell() % RECORD))  # SPICE reads whole records
+    segments = [
+        NewSegment(target, center, b"DE-0200LE-0200", EqualRecords(start, stop, series))
+        for (center, target), series in split_series(records, layout, constants["EMRAT"]).items()
+    ]
+    output.write_bytes(spk_bytes("DE200", PREAMBLE + listing, segments))
 
 
 if __name__ == "__main__":

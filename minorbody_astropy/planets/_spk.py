@@ -1,4 +1,4 @@
-"""Chebyshev series from an SPK file.
+"""An SPK file, SPICE's format for ephemerides: its index, and its segments as Chebyshev series.
 
 jplephem reads the file. It is open only while it is being read, and only the records that cover
 the times asked for are loaded, so threads and forked processes have nothing to share.
@@ -10,50 +10,57 @@ import struct
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
+import erfa
 import numpy as np
 from jplephem.daf import DAF
 
-from .._errors import FileError, FormatError, OutOfRangeError
+from .._errors import FileError, FormatError, MissingFileError, OutOfRangeError
 from .._time._scales import iso_date
-from .._units import SECONDS_PER_DAY, Floats
+from .._units import J2000, SECONDS_PER_DAY, Floats, Integers
+from ._chebyshev import Series, join
+from ._spk_types import DATA_TYPES, OTHER_TYPES, Words
 
 Pair = tuple[int, int]  # NAIF centre and target
 
-_COMPONENTS = {2: 3, 3: 6}  # by SPK data type; type 3 adds series for the velocity
+SIGNATURES = (b"DAF/SPK ", b"NAIF/DAF")
+RECORD_BYTES = 1024
+
 _EQUATORIAL_FRAMES = (1, 14)  # J2000 and DE-200
-_MOST_SEGMENTS = 100_000  # a damaged index can be a cycle
+_ECLIPTIC_FRAME = 17  # ECLIPJ2000
+_ICRF_TO_ECLIPTIC = erfa.rx(erfa.obl80(J2000, 0.0), np.eye(3))
+_SUMMARY_LAYOUTS = (struct.pack("<2i", 2, 6), struct.pack(">2i", 2, 6))
+_ROUNDING = 1e-4  # seconds by which a segment may claim more than its records add up to
+_OTHER_FILES = {
+    b"DAFETF": "it is in SPICE's transfer format: convert it with NAIF's tobin",
+    b"DAF/": "it is another kind of SPICE kernel",
+    b"KPL/": "it is a text kernel: give the .bsp file",
+    b"\x1f\x8b": "it is gzipped: unpack it",
+    b"version https://git-lfs": "it is a Git LFS pointer: fetch the file that it stands for",
+}
 
 
-class Series(NamedTuple):
-    """One body's position about its centre, record by record. Times are days from J2000."""
+class Segment(NamedTuple):
+    """One target about one centre, over the seconds that it both claims and has records for."""
 
-    begin: Floats  # (n,) from when each record applies
-    middle: Floats  # (n,)
-    radius: Floats  # (n,) half the length of each record
-    coefficients: Floats  # (n, terms, 3), km
-
-    def state(self, days: Floats) -> Floats:
-        """Position in km and velocity in km/day, by Clenshaw's recurrence."""
-        record = np.maximum(np.searchsorted(self.begin, days, side="right") - 1, 0)
-        radius, terms = self.radius[record], self.coefficients.transpose(1, 2, 0)
-        x = (days - self.middle[record]) / radius
-        b1 = b2 = d1 = d2 = np.zeros(())
-        for term in terms[:0:-1]:
-            d1, d2 = 2 * (b1 + x * d1) - d2, d1
-            b1, b2 = term.take(record, axis=1) + (2 * x * b1 - b2), b1
-        position = terms[0].take(record, axis=1) + (x * b1 - b2)
-        velocity = (b1 + x * d1 - d2) / radius
-        return np.stack([*position, *np.broadcast_to(velocity, position.shape)], axis=-1)
-
-
-class _Segment(NamedTuple):
-    start: float  # seconds from J2000
+    start: float
     stop: float
-    components: int
+    target: int
+    center: int
+    frame: int
+    data_type: int
     first_word: int
     last_word: int
+    source: bytes
+
+
+class Arc(NamedTuple):
+    """Records in km that may leave gaps in time, and may change from one centre to another."""
+
+    series: Series
+    end: Floats  # (n,) the day until which each record applies
+    center: Integers  # (n,) NAIF codes
 
 
 class SpkFile:
@@ -61,25 +68,31 @@ class SpkFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._segments: dict[Pair, list[_Segment]] = defaultdict(list)
+        self.segments: dict[int, list[Segment]] = defaultdict(list)  # by target, in file order
         with self._open() as daf:
-            if 8 * (daf.free - 1) > path.stat().st_size:
+            records = -(-(size := path.stat().st_size) // RECORD_BYTES)
+            if 8 * (daf.free - 1) > size or daf.fward > records:
                 raise EOFError("it is cut short; download it again")
-            self.comments: str = daf.comments()
-            summaries = list(itertools.islice(daf.summaries(), _MOST_SEGMENTS))
+            if next(itertools.islice(daf.summary_records(), records, None), None):
+                raise ValueError("its index runs in a circle")
+            pages = (daf.read_record(number)[:1000] for number in range(2, daf.fward))
+            text = b"".join(pages).partition(b"\4")[0].decode("ascii", "replace")
+            self.comments: str = text.replace("\0", "\n")
+            summaries = list(daf.summaries())
             self.sources: set[bytes] = {source for source, _ in summaries}
-            for _, (start, stop, target, center, frame, kind, first, last) in summaries:
-                if kind in _COMPONENTS and frame in _EQUATORIAL_FRAMES:
-                    segment = _Segment(start, stop, _COMPONENTS[kind], first, last)
-                    self._segments[center, target].append(segment)
+            for source, summary in summaries:
+                segment = _within_its_records(daf, Segment._make([*summary, source]))
+                if segment.start < segment.stop:
+                    self.segments[segment.target].append(segment)
+        self.segments = dict(self.segments)
 
     def span(self, pair: Pair) -> tuple[float, float]:
         """The first and the last day of a body's series."""
-        segments = sorted(self._segments.get(pair, ()))
+        segments = sorted(self._about(pair))
         if not segments:
             raise FormatError(
-                f"{self.path} has no equatorial Chebyshev series for NAIF body {pair[1]} about "
-                f"{pair[0]}: it is not a JPL ephemeris of the kind needed here"
+                f"{self.path} has no series for NAIF body {pair[1]} about {pair[0]}: it is not a "
+                "JPL ephemeris of the kind needed here"
             )
         stop = segments[0].stop
         for segment in segments:
@@ -89,57 +102,123 @@ class SpkFile:
         return segments[0].start / SECONDS_PER_DAY, stop / SECONDS_PER_DAY
 
     def read(self, pair: Pair, start: float, stop: float) -> Series:
-        """The records that cover the days from `start` to `stop`."""
+        """The records of the position, in km, that cover the days from `start` to `stop`."""
         first, last = self.span(pair)
         if start < first or stop > last:
             raise OutOfRangeError(
                 f"{self.path.name} spans only {iso_date(first)} to {iso_date(last)}, and is needed "
                 f"from {iso_date(start)} to {iso_date(stop)}"
             )
-        stretches = _stretches(
-            self._segments[pair], start * SECONDS_PER_DAY, stop * SECONDS_PER_DAY
-        )
+        arc = self._arc(self._about(pair), start, stop)
+        assert arc is not None
+        positions = np.ascontiguousarray(arc.series.coefficients[..., :3])
+        return arc.series._replace(coefficients=positions)
+
+    def arc(self, target: int, start: float = -np.inf, stop: float = np.inf) -> Arc | None:
+        """Whatever the file has of a target between two days, about any centre."""
+        return self._arc(self.segments.get(target, []), start, stop)
+
+    def _about(self, pair: Pair) -> list[Segment]:
+        center, target = pair
+        return [segment for segment in self.segments.get(target, ()) if segment.center == center]
+
+    def _arc(self, segments: list[Segment], start: float, stop: float) -> Arc | None:
+        interval = start * SECONDS_PER_DAY - _ROUNDING, stop * SECONDS_PER_DAY + _ROUNDING
+        if not (stretches := list(_stretches(segments, *interval))):
+            return None
+        for segment, _, _ in stretches:
+            self._check_readable(segment)
         with self._open() as daf:
-            pieces = [_read_records(daf, *stretch) for stretch in stretches]
-        terms = max(piece.coefficients.shape[1] for piece in pieces)
-        padded = (_with_terms(piece, terms) for piece in pieces)
-        return Series(*(np.concatenate(field) for field in zip(*padded, strict=True)))
+            series, ends, centers = zip(*(_read(daf, *part) for part in stretches), strict=True)
+        return Arc(join(series), np.concatenate(ends), np.concatenate(centers))
+
+    def _check_readable(self, segment: Segment) -> None:
+        subject = f"{self.path} gives NAIF body {segment.target}"
+        if (number := segment.data_type) not in DATA_TYPES:
+            kind = f" ({OTHER_TYPES[number]})" if number in OTHER_TYPES else ""
+            raise FormatError(
+                f"{subject} as SPK type {number}{kind}, which is not read: the types that are, "
+                f"are {', '.join(map(str, DATA_TYPES))}. NAIF's mkspk makes one from a table of "
+                "states"
+            )
+        if segment.frame not in (*_EQUATORIAL_FRAMES, _ECLIPTIC_FRAME):
+            raise FormatError(
+                f"{subject} in SPICE frame {segment.frame}, which is not read: the frames that "
+                "are, are J2000 (1), DE-200 (14) and ECLIPJ2000 (17)"
+            )
 
     @contextlib.contextmanager
     def _open(self) -> Iterator[DAF]:
         try:
             with self.path.open("rb") as file:
+                _check_signature(file)
                 yield DAF(file)
+        except FileNotFoundError:
+            raise MissingFileError(f"no such file: {self.path}") from None
         except OSError as error:
             raise FileError(f"cannot read the kernel {self.path}: {error.strerror}") from None
-        except (ValueError, TypeError, EOFError, struct.error) as error:
+        except (ValueError, TypeError, EOFError, OverflowError, struct.error) as error:
             raise FormatError(f"{self.path} is not a whole SPK file: {error}") from None
 
 
-def _stretches(
-    segments: list[_Segment], start: float, stop: float
-) -> Iterator[tuple[_Segment, float, float]]:
-    """Which segment serves each part of an interval. Where two overlap, the later one wins."""
-    ends = {end for segment in segments for end in segment[:2] if start < end < stop}
-    for begin, end in itertools.pairwise([start, *sorted(ends), stop]):
-        middle = (begin + end) / 2
-        yield next(s for s in reversed(segments) if s.start <= middle <= s.stop), begin, end
+def _check_signature(file: IO[bytes]) -> None:
+    head = file.read(RECORD_BYTES)
+    if not head.startswith(SIGNATURES):
+        causes = (cause for start, cause in _OTHER_FILES.items() if head.startswith(start))
+        raise ValueError(next(causes, "it does not begin as one does" if head else "it is empty"))
+    if len(head) < RECORD_BYTES:
+        raise EOFError("it is cut short; download it again")
+    if head[8:16] not in _SUMMARY_LAYOUTS:
+        raise ValueError("its index is not laid out as that of an SPK file")
 
 
-def _read_records(daf: DAF, segment: _Segment, start: float, stop: float) -> Series:
-    origin, length, size, count = daf.read_array(segment.last_word - 3, segment.last_word)
-    first = int(np.clip((start - origin) // length, 0, count - 1))
-    after = int(np.clip(np.ceil((stop - origin) / length), first + 1, count))
-    words = daf.read_array(
-        segment.first_word + first * int(size), segment.first_word + after * int(size) - 1
+def _words(daf: DAF, segment: Segment) -> Words:
+    def read(first: int, after: int) -> Floats:
+        words = daf.read_array(segment.first_word + first, segment.first_word + after - 1)
+        return words.astype(np.float64)  # in this machine's byte order
+
+    if not 0 < segment.first_word <= segment.last_word < daf.free:
+        raise ValueError("a segment lies outside the file")
+    return Words(read, segment.last_word - segment.first_word + 1)
+
+
+def _within_its_records(daf: DAF, segment: Segment) -> Segment:
+    """A segment may claim dates that it has no records for, as jplephem's excerpts do."""
+    if not np.isfinite(segment[:2]).all():
+        raise ValueError("a segment has no dates")
+    if segment.data_type not in DATA_TYPES:
+        return segment
+    first, last = DATA_TYPES[segment.data_type].coverage(_words(daf, segment))
+    return segment._replace(
+        start=segment.start if segment.start > first - _ROUNDING else first,
+        stop=segment.stop if segment.stop < last + _ROUNDING else last,
     )
-    rows = words.astype(np.float64).reshape(after - first, -1)  # in this machine's byte order
-    middle, radius = rows[:, :2].T / SECONDS_PER_DAY
-    coefficients = rows[:, 2:].reshape(len(rows), segment.components, -1)[:, :3]
-    begin = np.maximum(middle - radius, start / SECONDS_PER_DAY)
-    return Series(begin, middle, radius, coefficients.swapaxes(1, 2))
 
 
-def _with_terms(series: Series, terms: int) -> Series:
-    padding = [(0, 0), (0, terms - series.coefficients.shape[1]), (0, 0)]
-    return series._replace(coefficients=np.pad(series.coefficients, padding))
+def _stretches(
+    segments: list[Segment], start: float, stop: float
+) -> Iterator[tuple[Segment, float, float]]:
+    """Which segment serves each part of an interval. Where two overlap, the later one wins."""
+    spans = np.clip(np.reshape([segment[:2] for segment in segments], (-1, 2)), start, stop)
+    edges = np.unique(spans)
+    serving = np.full(len(edges), -1)
+    for index, (first, after) in enumerate(edges.searchsorted(spans)):
+        serving[first:after] = index
+    for first, after in itertools.pairwise(np.flatnonzero(np.diff(serving, prepend=-2))):
+        if serving[first] >= 0:
+            yield segments[serving[first]], edges[first], edges[after]
+
+
+def _read(daf: DAF, segment: Segment, start: float, stop: float) -> Arc:
+    with np.errstate(all="ignore"):
+        series = DATA_TYPES[segment.data_type].records(_words(daf, segment), start, stop)
+    if not all(np.isfinite(field).all() for field in series):
+        raise ValueError(f"the records of NAIF body {segment.target} are damaged")
+    if segment.frame == _ECLIPTIC_FRAME:
+        vectors = series.coefficients.reshape(-1, 3) @ _ICRF_TO_ECLIPTIC
+        series = series._replace(coefficients=vectors.reshape(series.coefficients.shape))
+    start, stop = start / SECONDS_PER_DAY, stop / SECONDS_PER_DAY
+    edges = np.concatenate([[start], series.begin[1:].clip(start, stop), [stop]])
+    return Arc(
+        series._replace(begin=edges[:-1]), edges[1:], np.full(len(edges) - 1, segment.center)
+    )
