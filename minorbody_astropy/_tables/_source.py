@@ -23,6 +23,7 @@ MAX_BYTES = 2**31
 MAX_LINES = 20_000_000
 MAX_LINE_BYTES = 100_000
 
+_EXAMPLES = Path(__file__).parents[1] / "data"
 _FITS_SIGNATURE = b"SIMPLE  ="
 _BLOCK = 2**21  # bytes handled at a time: 10,000 rows of MPCORB
 _USUAL_EXPANSION = 20  # gzip shrinks real catalogues by a factor of 4 to 8
@@ -103,6 +104,17 @@ def load(source: Readable | Source) -> Source:
     return Source(label, data)
 
 
+def resolve_path(name: str | os.PathLike[str]) -> Path:
+    """The file that a name means. ``example:orbits.ecsv`` is one that comes with the package."""
+    name = os.fsdecode(name)
+    if not name.startswith("example:"):
+        return Path(name).expanduser()
+    examples = {path.name: path for path in sorted(_EXAMPLES.glob("[!_.]*"))}
+    if (path := examples.get(name.removeprefix("example:"))) is None:
+        raise MissingFileError(f"no such file: {name}; the examples are {', '.join(examples)}")
+    return path
+
+
 def _fetch(source: Readable) -> tuple[str, bytes]:
     if isinstance(source, bytes | bytearray):
         _check_size(len(source), "the input")
@@ -128,10 +140,12 @@ def _read_path(name: str) -> bytes:
     if "\n" in name or "\0" in name:
         raise FileError("a string is taken as a path: pass a file's content as io.StringIO(text)")
     try:
-        with Path(name).expanduser().open("rb") as file:
+        with resolve_path(name).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             _check_size(size, name)
             return file.read(size) if size else _read_stream(file, name)  # a pipe has no size
+    except MissingFileError:
+        raise
     except FileNotFoundError:
         raise MissingFileError(f"no such file: {name}") from None
     except (OSError, RuntimeError) as error:

@@ -7,8 +7,11 @@ from numpy.typing import NDArray
 
 TEXT = np.dtypes.StringDType()
 
-# In the MPC's and JPL's catalogues the longest name has up to 5 times the mean length.
-_MOST_PADDING = 30
+# A column of names is as wide in every row as its longest. This many characters is several times
+# any real name, and keeps a column of a million names within 1 GB.
+MAX_NAME = 250
+
+_MOST_PADDING = 30  # times the text itself: names and codes vary far less, and remarks may not
 _FEW_CHARACTERS = 100_000  # padded 30 times, at four bytes each, they take 12 MB
 
 

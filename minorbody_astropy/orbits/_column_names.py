@@ -24,7 +24,7 @@ _ALIASES = {
     **_RANKED,
     **{name: name for name in (*VECTORS, *Photometry._fields, *NONGRAV_COLUMNS)},
     **{name: name for name in ("equinox", "frame", "status", "n_ratio")},
-    **{name: name for name in ("covariance", "covariance_terms")},
+    **{name: name for name in ("covariance", "covariance_terms", "samples", "aliases")},
     "a": "a sma semimajor_axis semi_major_axis",
     "q": "q qr perihelion_distance perihelion_dist periheldist",
     "e": "e ec ecc eccentricity",

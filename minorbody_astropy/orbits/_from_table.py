@@ -19,6 +19,7 @@ from ._foreign import TableContent, recognise
 from ._lookup import name_parts
 from ._nongrav import NONGRAV_UNITS
 from ._rows import orbits_from_rows
+from ._samples import from_column
 from ._states import NONGRAV_COLUMNS, Photometry, Status
 
 _USUAL_UNITS = ELEMENT_UNITS | dict.fromkeys(("inc", "node", "argp", "M"), u.deg)
@@ -45,6 +46,10 @@ def read_table(
     cells = Cells(source.columns, headings)
     columns = _motion(cells, source, frame, getattr(table, "meta", {}))
     columns |= _descriptions(cells) | _covariance(cells, source, headings)
+    if "samples" in cells:
+        columns["samples"] = from_column(source.columns[headings["samples"].label])
+    if "aliases" in cells:
+        columns["aliases"] = cells.text("aliases")
     b1950 = _is_b1950(cells)
     if "origin" in cells:
         origins = cells.text("origin").tolist()

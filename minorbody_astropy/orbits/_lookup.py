@@ -5,6 +5,7 @@ a designation and a proper name. A query matches a name that has all of the quer
 """
 
 import contextlib
+import functools
 import itertools
 import re
 from collections.abc import Iterator
@@ -30,10 +31,14 @@ _MOST_TRIED = 2000  # names per piece of a misspelt query: difflib compares 8,00
 
 
 class NameIndex:
-    """A list of names as one text, which a regular expression scans at memory speed."""
+    """A list of names as one text, which a regular expression scans at memory speed.
 
-    def __init__(self, names: NDArray) -> None:
-        self._names = names
+    `aliases` are each row's other names, as in ``(2001 PT13) (1995 MM6)``. They count only where
+    no name matches.
+    """
+
+    def __init__(self, names: NDArray, aliases: NDArray | None = None) -> None:
+        self._names, self._aliases = names, aliases
         self._text = _fold("\0".join(names.tolist()))
 
     def find(self, query: str) -> int:
@@ -50,7 +55,14 @@ class NameIndex:
 
     def find_all(self, query: str) -> list[int]:
         """The rows that match the first spelling of the query that any row matches."""
-        return next(filter(None, map(self._matches, _spellings(query.strip()))), [])
+        for spellings in _spellings(query.strip()):
+            if rows := sorted({row for spelling in spellings for row in self._matches(spelling)}):
+                return rows
+        return [] if self._aliases is None else self._with_aliases.find_all(query)
+
+    @functools.cached_property
+    def _with_aliases(self) -> "NameIndex":
+        return NameIndex(self._names + " " + self._aliases)
 
     def _matches(self, query: str) -> list[int]:
         wanted = {_key(part) for part in name_parts(query)}
@@ -59,8 +71,10 @@ class NameIndex:
         longest = sorted(wanted, key=len)[-1]
         first, *rest = [re.escape(letter) for letter in longest.partition("-")[0] or longest]
         # A pattern that begins with a literal is scanned many times faster.
-        pattern = rf"{first}(?<!\w{first}){''.join(r'[ )(]*' + c for c in rest)}(?!\w)"
+        pattern = rf"{first}(?<!\w{first}){''.join(r'[ )(_]*' + c for c in rest)}(?!\w)"
         rows = [row for row in self._rows(pattern) if _answers_to(self._names[row], wanted)]
+        if _is_packed(query):
+            rows = [row for row in rows if not _differs_in_case(self._names[row], query)]
         exact = [row for row in rows if _key(self._names[row]) == _key(query)]
         return (
             exact or [row for row in rows if not _JPL_FRAGMENT.fullmatch(self._names[row])] or rows
@@ -93,17 +107,34 @@ def is_comet(name: str) -> bool:
     return re.search(r"(^|\()\s*(\d+[PDI]\b|[CPDX]/)", name) is not None
 
 
-def _spellings(query: str) -> Iterator[str]:
+def _spellings(query: str) -> Iterator[list[str]]:
     """The query, then what it may be the packed or the unpacked form of.
 
-    Case matters in the packed forms, so the case as typed is tried first.
+    Case matters in the packed forms: ``S5571`` is 285571 and ``s5571`` is 545571. So a valid one is
+    exact, and one that is not may stand for several, which are tried together.
     """
-    yield query
+    yield [query]
     upper, lower = query.upper(), query.lower()
-    variants = (query, upper, upper[:-1] + lower[-1:], upper[:4] + lower[4:5] + upper[5:], lower)
-    for translate, variant in itertools.product((unpack, pack), dict.fromkeys(variants)):
-        with contextlib.suppress(InputError):
-            yield translate(variant)
+    cases = (query, upper, upper[:-1] + lower[-1:], upper[:4] + lower[4:5] + upper[5:], lower)
+    for translate in (unpack, pack):
+        translations = []
+        for variant in [query] if _is_packed(query) else dict.fromkeys(cases):
+            with contextlib.suppress(InputError):
+                translations.append(translate(variant))
+        yield translations
+
+
+def _is_packed(text: str) -> bool:
+    try:
+        return bool(unpack(text))
+    except InputError:
+        return False
+
+
+def _differs_in_case(name: str, packed: str) -> bool:
+    """Whether a name holds another packed designation, which only its case tells from this one."""
+    twins = [part for part in name_parts(name) if part.casefold() == packed.casefold()]
+    return any(twin != packed and _is_packed(twin) for twin in twins)
 
 
 def _answers_to(name: str, wanted: set[str]) -> bool:
@@ -125,4 +156,5 @@ def _fold(text: str) -> str:
 
 
 def _key(text: str) -> str:
-    return re.sub(r"[\s()]", "", _fold(text))
+    """DES has no room for a space in a name, and writes ``2010_TU149``."""
+    return re.sub(r"[\s()]|(?<=\w)_", "", _fold(text))

@@ -594,7 +594,9 @@ class Orbit:
         first = names[(slice(None), *[slice(1)] * (names.ndim - 1))]
         if names.ndim > 1 and (not first.size or np.any(compact(names) != compact(first))):
             raise InputError("names vary along several axes: call ravel() before looking one up")
-        return NameIndex(first.reshape(-1))
+        aliases = self._fields.aliases
+        others = None if aliases is None else aliases.reshape(len(first), -1)[:, 0]
+        return NameIndex(first.reshape(-1), others)
 
     @cached_property
     def _elements(self) -> Elements:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._tables._strings import as_text
+from .._tables._strings import MAX_NAME, as_text
 from .._units import GAUSS_GM, Booleans, Floats
 from ._covariance import Covariance
 from ._elements import to_elements
@@ -19,6 +19,9 @@ from ._validation import Faults, state_faults, state_from_elements
 # edit that a person would make.
 _AGREEMENT = 1e-7
 _ROUNDING = 1e-12  # of an element that has been written and read back: some thousand last bits
+
+# The A1 of sunlight, in au/day², on an area of 1 m² for each tonne: 1361 W/m² at 1 au, over c.
+A1_PER_AREA_TO_MASS = 2.265e-10
 
 
 def orbits_from_rows(
@@ -40,7 +43,12 @@ def orbits_from_rows(
         status,
         Photometry(*(columns.get(name, np.nan) for name in Photometry._fields)),
         n_ratio=columns.get("n_ratio"),
+        samples=columns.get("samples"),
+        aliases=columns.get("aliases"),
     ).broadcast()
+    faults[f"the name has over {MAX_NAME} characters, the limit"] = (
+        np.strings.str_len(fields.name) > MAX_NAME
+    )
     if "covariance" in columns:
         terms = tuple(columns.get("covariance_terms", ()))
         fields = fields._replace(covariance=Covariance(columns["covariance"], terms))
