@@ -1,27 +1,43 @@
 """`read_observations`: recognise the format, and hand the file to its reader."""
 
-from astropy.table import QTable
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from astropy.table import QTable, Table
 
 from .._errors import FormatError, unknown_name
+from .._tables._as_table import as_table, is_table
 from .._tables._ecsv import is_ecsv
+from .._tables._json import is_json
 from .._tables._problems import Problems
-from .._tables._source import Readable, Source, load
-from ._observations import _ades_psv, _ades_xml, _csv, _obs80
-from ._observations._table import observation_table
+from .._tables._source import Source, load
+from .._tables._xml import is_xml
+from ._observations import _ades_psv, _ades_xml, _json, _obs80, _radar, _rwo, _tabular
+from ._observations._table import Observation, observation_table
+from ._sources import several
 
-# How to recognise and how to read each format, in the order of trial.
+
+class _Format(NamedTuple):
+    recognise: Callable[[Source], bool]
+    read: Callable[[Source, Problems], Iterator[Observation]]
+
+
+# In the order of trial: the formats that announce themselves come first.
 _FORMATS = {
-    "ecsv": (is_ecsv, _csv.read_ecsv),
-    "xml": (_ades_xml.recognises, _ades_xml.read),
-    "psv": (_ades_psv.recognises, _ades_psv.read),
-    "obs80": (_obs80.recognises, _obs80.read),
-    "csv": (_csv.recognises, _csv.read),
+    "fits": _Format(lambda source: source.is_fits, _tabular.read_typed),
+    "ecsv": _Format(is_ecsv, _tabular.read_typed),
+    "json": _Format(is_json, _json.read),
+    "votable": _Format(lambda s: is_xml(s) and "<VOTABLE" in s.head, _tabular.read_typed),
+    "xml": _Format(_ades_xml.recognises, _ades_xml.read),
+    "psv": _Format(_ades_psv.recognises, _ades_psv.read),
+    "rwo": _Format(_rwo.recognises, _rwo.read),
+    "obs80": _Format(_obs80.recognises, _obs80.read),
+    "csv": _Format(_tabular.recognises, _tabular.read_text),
+    "radar": _Format(_radar.recognises, _radar.read),
 }
 
 
-def read_observations(
-    source: Readable, format: str | None = None, *, strict: bool = False
-) -> QTable:
+def read_observations(source: Any, format: str | None = None, *, strict: bool = False) -> QTable:
     """Read astrometry in the Minor Planet Center's 80 columns, in ADES, or from a table.
 
     :doc:`/reference/observation-files` describes each format and every column.
@@ -62,12 +78,25 @@ def read_observations(
     name = None if format is None else str(format).lower().removeprefix("ascii.")
     if name is not None and name not in _FORMATS:
         raise unknown_name("format", format, _FORMATS)
-    content = load(source)
-    problems = Problems(content.label, strict)
-    _, read = _FORMATS[name or _recognise(content)]
-    table = observation_table(read(content, problems))
-    problems.report(len(table), "observation")
-    return table
+    sources = several(source)
+    return observation_table(row for one in sources for row in _read(one, name, strict))
+
+
+def _read(source: Any, format: str | None, strict: bool) -> Iterator[Observation]:
+    if isinstance(wrapped := getattr(source, "table", None), Table) and not is_table(source):
+        source = wrapped  # as sbpy keeps its observations
+    if is_table(source):
+        problems = Problems("the table", strict)
+        rows = _tabular.read_table(as_table(source), problems)
+    else:
+        content = load(source)
+        problems = Problems(content.label, strict)
+        rows = _FORMATS[format or _recognise(content)].read(content, problems)
+    count = 0
+    for row in rows:
+        count += 1
+        yield row
+    problems.report(count, "observation")
 
 
 def _recognise(source: Source) -> str:

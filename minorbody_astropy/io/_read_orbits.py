@@ -1,7 +1,7 @@
 """`read_orbits`: recognise the format, and hand the file to its reader."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +15,9 @@ from .._tables._xml import is_xml
 from ..orbits._fields import Fields
 from ..orbits._joining import concatenate
 from ..orbits._orbit import Orbit
-from ._orbits import _ecsv, _horizons, _mpc_text, _tables
+from ._orbits import _ecsv, _horizons, _mpc_text, _oef, _tables
 from ._orbits._json import read_json
+from ._sources import several
 
 _Reader = Callable[[Source, Problems], Iterator[Fields]]
 
@@ -33,13 +34,16 @@ _FORMATS = {
     "ecsv": _Format(is_ecsv, _ecsv.read_ecsv),
     "horizons": _Format(_horizons.is_horizons, _horizons.read_horizons),
     "votable": _Format(is_xml, _tables.read_votable),
+    "oef": _Format(_oef.is_oef, _oef.read_oef),
     "mpcorb": _Format(_mpc_text.is_mpcorb, _mpc_text.read_mpcorb),
     "cometels": _Format(_mpc_text.is_cometels, _mpc_text.read_cometels),
     "csv": _Format(_tables.is_csv, _tables.read_csv),
 }
 
 
-def read_orbits(source: Readable, format: str | None = None, *, strict: bool = False) -> Orbit:
+def read_orbits(
+    source: Readable | Sequence[Readable], format: str | None = None, *, strict: bool = False
+) -> Orbit:
     """Read a file of orbits from the Minor Planet Center, from JPL, or of your own.
 
     The MPC's epochs are read as TT and JPL's as TDB. In a table that does not say otherwise,
@@ -76,12 +80,16 @@ def read_orbits(source: Readable, format: str | None = None, *, strict: bool = F
     <Quantity 1.986611 AU>
     """
     read = None if format is None else _named_reader(str(format).lower())
+    return Orbit._new(concatenate(_read(one, read, strict) for one in several(source)))
+
+
+def _read(source: Readable, read: _Reader | None, strict: bool) -> Fields:
     content = load(source)
     problems = Problems(content.label, strict)
     with np.errstate(all="ignore"):  # an absurd number makes a bad row, which is reported
         fields = concatenate((read or _recognise(content))(content, problems))
     problems.report(len(fields.epoch), "orbit")
-    return Orbit._new(fields)
+    return fields.broadcast()
 
 
 def _named_reader(format: str) -> _Reader:

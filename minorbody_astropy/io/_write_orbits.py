@@ -12,7 +12,7 @@ from .._tables._output import TABLE_SUFFIXES, PathLike, atomic_write, format_of,
 from .._units import Floats
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._to_table import PHOTOMETRY_UNITS
-from ._orbits._ecsv import FORMAT_VERSION
+from ._orbits._ecsv import version_for
 from ._orbits._mpcorb_writer import write_mpcorb
 
 ORBIT_SUFFIXES = TABLE_SUFFIXES | {".dat": "mpcorb", ".txt": "mpcorb"}
@@ -98,20 +98,23 @@ def _tables(batches: Iterator[Orbit], source: Orbit) -> Iterator[QTable]:
 def _for_format(table: QTable, format: str) -> QTable:
     """Only ECSV has a type for a time. Elsewhere it is a number, with its scale in the heading."""
     if format == "ecsv":
-        table.meta["format_version"] = FORMAT_VERSION
+        table.meta["format_version"] = version_for(table)
         return table
     for name in ("epoch", "Tp"):
         time = table[name]
         table[name] = MaskedColumn(time.unmasked.mjd, mask=time.mask)
         table.rename_column(name, f"{name.lower()}_mjd_tdb")
     if format == "csv":
-        table.remove_columns([name for name in table.colnames if name.startswith("covariance")])
+        table.remove_columns(
+            [name for name in table.colnames if name.startswith(("covariance", "samples"))]
+        )
     return table
 
 
 def _left_out(orbit: Orbit, format: str) -> list[str]:
     lost = {
         "the covariance": format in ("csv", "mpcorb") and _has_any(orbit.covariance),
+        "the samples": format in ("csv", "mpcorb") and orbit.samples is not None,
         "the non-gravitational terms": format == "mpcorb" and orbit.nongrav is not None,
         "the comet magnitudes": format == "mpcorb" and _has_any(orbit._photometry.M1),
     }

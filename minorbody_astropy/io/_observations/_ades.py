@@ -2,17 +2,25 @@
 
 import functools
 import math
-import re
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import erfa
+import numpy as np
 
 from ..._errors import FormatError
 from ..._tables._json import as_number
 from ..._tables._problems import Problems
 from ..._units import KM_PER_AU, SECONDS_PER_DAY
-from ._fields import clock, respelt, sexagesimal, unpacked, unpacked_provisional
+from ._fields import (
+    clock,
+    respelt,
+    sexagesimal,
+    station_code,
+    unpacked,
+    unpacked_provisional,
+    whole,
+)
 from ._table import KINDS, Observation, checked, geodetic_location
 
 Fields: TypeAlias = dict[str, str]  # only those with a value, by their names in lower case
@@ -22,24 +30,38 @@ _NUMBERS = {
     "rms_dec": "rmsDec",
     "rms_corr": "rmsCorr",
     "rms_time": "rmsTime",
+    "unc_time": "uncTime",
     "mag": "mag",
+    "rms_mag": "rmsMag",
     "delay": "delay",
     "rms_delay": "rmsDelay",
     "doppler": "doppler",
     "rms_doppler": "rmsDoppler",
     "frequency": "frq",
 }
-_FLAGS = {"x": True, "true": True, "1": True, "false": False, "0": False}
+# These are read, but the columns made of them do not say all that they do.
+PASSED_ON = {"trksub", "rastar", "decstar", "deltara", "deltadec", "dist", "pa", "obscenter"}
+_USED = {
+    *(name.lower() for name in _NUMBERS.values()),
+    *("permid", "provid", "artsat", "kind", "mode", "stn", "trx", "rcv", "obstime", "ra", "dec"),
+    *("sys", "ctr", "pos1", "pos2", "pos3", "astcat", "band", "prog", "com", "deprecated"),
+    *("precra", "precdec", "prectime"),
+}
+_FLAGS = dict.fromkeys(("x", "true", "yes", "1"), True) | dict.fromkeys(("false", "no", "0"), False)
+_BOUNCES = {True: "com", False: "surface"}
 _EARTH = 399
 
 
 def observations(
-    records: Iterable[tuple[int, Fields]], problems: Problems
+    records: Iterable[tuple[int, dict[str, str]]], problems: Problems
 ) -> Iterator[Observation]:
-    """The observations in records that come with their line numbers."""
-    for number, fields in records:
+    """The observations in records that come with their line numbers, and names in any case."""
+    for number, record in records:
+        fields = {name.lower(): text for name, text in record.items()}
+        used = _USED if "permid" in fields or "provid" in fields else _USED | {"trksub"}
+        others = {name: text for name, text in record.items() if name.lower() not in used}
         try:
-            yield observation(fields)
+            yield observation(fields)._replace(others=others or None)
         except FormatError as error:
             problems.add(number, str(error))
 
@@ -52,17 +74,21 @@ def observation(fields: Fields) -> Observation:
     }
     if kind in ("optical", "occultation"):
         ra, dec = _occulted_place(fields) if "rastar" in fields else _place(fields)
+        if "rmsdist" in fields and "rmspa" in fields:
+            columns |= _polar_uncertainty(fields)
         columns |= {"ra": ra, "dec": dec, **_precision(fields, dec)}
     row = Observation(
         _names(*(fields.get(name, "") for name in ("permid", "provid", "trksub", "artsat"))),
         clock(_text(fields, "obsTime")),
-        observer=_station(fields.get("rcv") or _text(fields, "stn")),
+        observer=station_code(fields.get("rcv") or _text(fields, "stn")),
         kind=kind,
         mode=fields.get("mode", "UNK").upper(),
-        deprecated=_deprecated(fields.get("deprecated", "false")),
+        deprecated=flag(fields, "deprecated"),
         band=fields.get("band", ""),
         catalog="" if fields.get("astcat", "UNK").upper() == "UNK" else fields["astcat"],
-        transmitter=_station(fields.get("trx", "")),
+        transmitter=station_code(fields.get("trx", "")),
+        program=fields.get("prog", ""),
+        bounce=_BOUNCES[flag(fields, "com")] if "com" in fields else "",
         **columns,
         **_observer_place(fields),
     )
@@ -95,7 +121,7 @@ def _number(fields: Fields, name: str) -> float:
 @functools.lru_cache(maxsize=1024)
 def _names(number: str, provisional: str, tracklet: str, satellite: str) -> tuple[str, str, str]:
     """Designations should be unpacked and in their own fields, but not every file is so tidy."""
-    number, provisional = _whole(number), _whole(provisional)
+    number, provisional = whole(number), whole(provisional)
     if not number and provisional.isdigit():
         number, provisional = provisional, ""
     return (
@@ -105,22 +131,12 @@ def _names(number: str, provisional: str, tracklet: str, satellite: str) -> tupl
     )
 
 
-def _whole(text: str) -> str:
-    """A column of numbers that has gaps comes back from a data frame as 433.0."""
-    return re.sub(r"^(\d+)\.0+$", r"\1", text)
-
-
-@functools.lru_cache(maxsize=1024)
-def _station(code: str) -> str:
-    """A spreadsheet takes the code 024 for the number 24."""
-    code = _whole(code)
-    return code.zfill(3) if code.isdigit() else code.upper()
-
-
-def _deprecated(flag: str) -> bool:
-    if flag.lower() not in _FLAGS:
-        raise FormatError(f"deprecated is {flag!r}, not X or blank")
-    return _FLAGS[flag.lower()]
+def flag(fields: Fields, name: str) -> bool:
+    """A field that says yes or no. An absent one says no."""
+    text = whole(fields.get(name, "0"))
+    if text.lower() not in _FLAGS:
+        raise FormatError(f"{name} is {text!r}, not X, 1, 0 or blank")
+    return _FLAGS[text.lower()]
 
 
 def _place(fields: Fields) -> tuple[float, float]:
@@ -147,6 +163,19 @@ def _occulted_place(fields: Fields) -> tuple[float, float]:
     shift = math.radians(east / 3600), math.radians(north / 3600)
     moved = erfa.tpsts(*shift, math.radians(ra), math.radians(dec))
     return math.degrees(moved[0]), math.degrees(moved[1])
+
+
+def _polar_uncertainty(fields: Fields) -> dict[str, float]:
+    """The uncertainty of an offset that is given by distance and position angle, east and north."""
+    angle = math.radians(_number(fields, "pa"))
+    along = _number(fields, "rmsDist")
+    across = _number(fields, "dist") * math.radians(_number(fields, "rmsPA"))
+    shared = along * across * (_number(fields, "rmsCorr") if "rmscorr" in fields else 0.0)
+    turn = np.array([[math.sin(angle), math.cos(angle)], [math.cos(angle), -math.sin(angle)]])
+    with np.errstate(all="ignore"):
+        covariance = turn @ [[along * along, shared], [shared, across * across]] @ turn.T
+        east, north = np.sqrt(np.diag(covariance))
+        return {"rms_ra": east, "rms_dec": north, "rms_corr": covariance[0, 1] / east / north}
 
 
 def _precision(fields: Fields, dec: float) -> dict[str, float]:

@@ -1,8 +1,10 @@
 """ADES as pipe-separated values."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
+from ..._errors import FormatError
 from ..._tables._problems import Problems
 from ..._tables._source import Source
 from . import _ades
@@ -29,11 +31,15 @@ def _records(source: Source, problems: Problems) -> Iterator[tuple[int, _ades.Fi
         if cells[0].startswith(("#", "!")) or not any(cells):
             continue
         if _KEYWORD_LINE.search(line):
-            names = [cell.lower() for cell in cells]
+            names = cells
+            if twice := [
+                n for n, k in Counter(filter(None, map(str.lower, names))).items() if k > 1
+            ]:
+                raise FormatError(f"{source.label}, line {number}: {twice[0]!r:.40} stands twice")
         elif not names:
             if _DATE.search(line):  # anything else up here is a title
                 problems.add(number, "no line of field names with obsTime comes before it")
         elif len(cells) < len(names) or any(cells[len(names) :]):
             problems.add(number, f"{len(cells)} fields where the block has {len(names)}")
         else:
-            yield number, {name: cell for name, cell in zip(names, cells, strict=False) if cell}
+            yield number, {n: cell for n, cell in zip(names, cells, strict=False) if n and cell}

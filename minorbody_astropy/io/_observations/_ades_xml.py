@@ -60,7 +60,7 @@ class _Records:
     def _leave(self, tag: str) -> None:
         if self._depth == 2:
             if value := "".join(self._text).strip():
-                self._fields[_name(tag)] = value
+                self._fields[tag.rpartition(":")[2]] = value
             self._text.clear()
         elif self._depth == 1:
             self._finished.append((self._line, self._fields))

@@ -3,8 +3,9 @@
 import functools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import dropwhile
+from typing import NamedTuple
 
 from ..._errors import FormatError
 from ..._tables._json import as_number
@@ -26,10 +27,11 @@ _FRAGMENT = re.compile(r"(?:\w\d\d[A-Y]\w\d)?([a-z]{1,2})")
 _NOT_DATA = re.compile(r"(COD|CON|OBS|MEA|TEL|NET|ACK|AC2|COM|NUM|BND)\b|#|</|-+ *end *-+$", re.I)
 
 # Note 2, in column 15. T is a transit circle unless a second line makes it a spacecraft.
-_SPACECRAFT, _ROVING, _RADAR, _REPLACED = "ST", "VW", "RQ", "Xx"
+_SPACECRAFT, _ROVING, _RADAR, REPLACED = "ST", "VW", "RQ", "Xx"
 _SECOND_LINES = (_SPACECRAFT + _ROVING + _RADAR).lower()
-_NEED_SECOND_LINE = "S" + _ROVING + _RADAR
-_MODES = {
+NEED_SECOND_LINE = "S" + _ROVING + _RADAR
+_BOUNCES = {"C": "com", "S": "surface", " ": ""}
+MODES = {
     **dict.fromkeys(" PAZ", "PHO"),
     **dict.fromkeys("CcDSVW", "CCD"),
     **dict.fromkeys("XxO", "UNK"),
@@ -44,7 +46,7 @@ _MODES = {
 }
 
 # Column 72, under the names that ADES gives to the same star catalogues.
-_CATALOGS = dict(
+CATALOGS = dict(
     re.findall(
         r"(\w)=(\S+)",
         """
@@ -59,44 +61,68 @@ _CATALOGS = dict(
 )
 
 
+class _Line(NamedTuple):
+    number: int
+    text: str
+    comment: str = ""
+
+
+_NO_LINE = _Line(0, "")
+
+
 def recognises(source: Source) -> bool:
     """Whether the content has a date and a place, or a radar date, spaced as in these records."""
     return bool(_RECORD.search(source.head))
 
 
 def read(source: Source, problems: Problems) -> Iterator[Observation]:
-    """The observations, one for each record of one line or two."""
-    for number, first, second in _records(source):
-        try:
-            yield checked(_observation(first, second))
-        except FormatError as error:
-            problems.add(number, str(error))
-
-
-def _records(source: Source) -> Iterator[tuple[int, str, str]]:
-    """Each line's number and text, with the second line that belongs to it, if one does."""
-    number, first = 0, ""
-    for next_number, line in _data_lines(source):
-        if first and _continues(first, line):
-            yield number, first, line
-            first = ""
-            continue
-        if first:
-            yield number, first, ""
-        number, first = next_number, line
-    if first:
-        yield number, first, ""
-
-
-def _data_lines(source: Source) -> Iterator[tuple[int, str]]:
-    """The lines below any title, with joined pairs taken apart."""
+    """The observations below any title, one for each record of one line or two."""
     lines = (item for item in source.lines() if not _NOT_DATA.match(item[1].lstrip()))
-    for number, line in dropwhile(lambda item: _is_title(item[1]), lines):
+    return read_lines(dropwhile(lambda item: _is_title(item[1]), lines), problems)
+
+
+def read_lines(
+    lines: Iterable[tuple[int, str]], problems: Problems, place: str = "line"
+) -> Iterator[Observation]:
+    """The same from lines that come with their numbers."""
+    for first, second in _records(_cut(lines)):
+        try:
+            row = _observation(first.text, second.text)
+            comment = f"{first.comment} {second.comment}".strip()
+            yield checked(row._replace(others={"comment": comment}) if comment else row)
+        except FormatError as error:
+            problems.add(first.number, str(error), place)
+
+
+def _records(lines: Iterable[_Line]) -> Iterator[tuple[_Line, _Line]]:
+    """Each line with the second line that belongs to it. The MPC has pairs in either order."""
+    held = _NO_LINE
+    for line in lines:
+        if _continues(held.text, line.text):
+            yield held, line
+            line = _NO_LINE
+        elif _continues(line.text, held.text):
+            yield line, held
+            line = _NO_LINE
+        elif held.text:
+            yield held, _NO_LINE
+        held = line
+    if held.text:
+        yield held, _NO_LINE
+
+
+def _cut(lines: Iterable[tuple[int, str]]) -> Iterator[_Line]:
+    """Lines of 80 columns: joined pairs are taken apart, and what follows is a comment."""
+    for number, line in lines:
         line = _aligned(line.expandtabs())
-        if len(line) == 2 * _WIDTH:
-            yield number, line[:_WIDTH]
+        if len(line) >= 2 * _WIDTH and _DATE_FIELD.fullmatch(line[_WIDTH:][_DATE]):
+            yield _Line(number, line[:_WIDTH])
             line = line[_WIDTH:]
-        yield number, line
+        # Without the space, the record may as well have been pushed out of its columns.
+        if line[_WIDTH : _WIDTH + 1] in (" ", "#", "!") and _DATE_FIELD.fullmatch(line[_DATE]):
+            yield _Line(number, line[:_WIDTH], line[_WIDTH:].strip())
+        else:
+            yield _Line(number, line)
 
 
 def _is_title(line: str) -> bool:
@@ -115,7 +141,7 @@ def _continues(first: str, second: str) -> bool:
     return (
         len(first) == len(second) == _WIDTH
         and second[_NOTE] in _SECOND_LINES
-        and first[_NOTE] in second[_NOTE].upper() + _REPLACED
+        and first[_NOTE] in second[_NOTE].upper() + REPLACED
         and all(first[field] == second[field] for field in (_DATE, _STATION))
     )
 
@@ -126,14 +152,14 @@ def _observation(line: str, second: str) -> Observation:
     note = second[_NOTE].upper() if second else line[_NOTE]
     if note in _SECOND_LINES:
         raise FormatError(f"a second line ({note!r} in column 15) that follows no first line")
-    if note in _NEED_SECOND_LINE and not second:
+    if note in NEED_SECOND_LINE and not second:
         raise FormatError(f"a first line ({note!r} in column 15) that lacks its second line")
-    time, precision = _time(line[_DATE])
+    time, precision = day_and_fraction(line[_DATE])
     row = Observation(
         _names(line[_DESIGNATION]),
         time,
         observer=line[_STATION].upper(),
-        deprecated=line[_NOTE] in _REPLACED,
+        deprecated=line[_NOTE] in REPLACED,
         precision_time=precision,
     )
     if note in _RADAR:
@@ -164,7 +190,7 @@ def _names(field: str) -> tuple[str, str, str]:
     return number, provisional, "" if provisional else tail
 
 
-def _time(field: str) -> tuple[Clock, float]:
+def day_and_fraction(field: str) -> tuple[Clock, float]:
     """The time, and its last digit in seconds. The fraction is of 86,400 s, leap second or not."""
     match = _DATE_FIELD.fullmatch(field)
     if not match:
@@ -177,7 +203,7 @@ def _time(field: str) -> tuple[Clock, float]:
 
 
 def _with_place(row: Observation, line: str) -> Observation:
-    if line[_NOTE] not in _MODES:
+    if line[_NOTE] not in MODES:
         raise FormatError(f"{line[_NOTE]!r} in column 15 is no known kind of observation")
     if line[44] not in "+-":
         raise FormatError(f"column 45 holds {line[44]!r}, not the sign of the declination")
@@ -186,12 +212,12 @@ def _with_place(row: Observation, line: str) -> Observation:
     return row._replace(
         ra=15 * hours,
         dec=dec,
-        mode=_MODES[line[_NOTE]],
+        mode=MODES[line[_NOTE]],
         precision_ra=15 * ra_digit * math.cos(math.radians(dec)),
         precision_dec=dec_digit,
         mag=as_number(line[65:70].strip(), "the magnitude"),
         band=line[70].strip(),
-        catalog=_CATALOGS.get(line[71], line[71].strip()),
+        catalog=CATALOGS.get(line[71], line[71].strip()),
     )
 
 
@@ -219,6 +245,8 @@ def _required(field: str, name: str) -> float:
 
 
 def _with_echo(row: Observation, first: str, second: str) -> Observation:
+    if second[32] not in _BOUNCES:
+        raise FormatError(f"column 33 of the second line holds {second[32]!r}, not C or S")
     return row._replace(
         kind="radar",
         delay=_implied_point(first[32:47], 11, "the delay") / 1e6,
@@ -227,6 +255,7 @@ def _with_echo(row: Observation, first: str, second: str) -> Observation:
         rms_doppler=_implied_point(second[47:62], 11, "the Doppler shift's uncertainty"),
         frequency=_implied_point(first[62:68] + second[62:68], 5, "the frequency"),
         transmitter=first[68:71].strip(),
+        bounce=_BOUNCES[second[32]],
     )
 
 

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from math import isinf, nan
+from math import isinf, isnan, nan
 from typing import Any, NamedTuple, TypeAlias
 
 import astropy.units as u
@@ -15,7 +15,9 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 from ..._errors import FormatError
+from ..._tables._strings import MAX_NAME
 from ..._time._dates import Clock
+from ._others import Others, other_columns
 
 Vector: TypeAlias = tuple[float, float, float]
 
@@ -24,17 +26,23 @@ NOWHERE = (nan, nan, nan)
 UNITS = {
     **dict.fromkeys(("ra", "dec"), u.deg),
     **dict.fromkeys(("rms_ra", "rms_dec", "precision_ra", "precision_dec"), u.arcsec),
-    **dict.fromkeys(("rms_time", "precision_time", "delay"), u.s),
+    **dict.fromkeys(("bias_ra", "bias_dec", "residual_ra", "residual_dec"), u.arcsec),
+    **dict.fromkeys(("rms_time", "unc_time", "precision_time", "delay"), u.s),
     **dict.fromkeys(("observer_position", "observer_location"), u.km),
-    **dict.fromkeys(("doppler", "rms_doppler"), u.Hz),
-    "rms_delay": u.us,
+    **dict.fromkeys(("doppler", "rms_doppler", "bias_doppler", "residual_doppler"), u.Hz),
+    **dict.fromkeys(("rms_delay", "bias_delay", "residual_delay"), u.us),
+    **dict.fromkeys(("mag", "rms_mag"), u.mag),
     "frequency": u.MHz,
-    "mag": u.mag,
 }
 
 _ALWAYS_PRESENT = ("ra", "dec", "observer", "kind", "mode", "deprecated")
 _OCCULTATION_STATIONS = ("244", "275")
 _STATION = re.compile(r"[0-9A-Z]{3,4}")
+_RADAR_STATION = re.compile(r"[0-9A-Z]{3,4}|-\d{1,3}")  # one of JPL's may have no MPC code
+
+# Astropy cuts a text to the width of the column that it is assigned to. These leave room for a
+# comet's full name, and for any mode or band.
+_NAME_WIDTH, _TEXT_WIDTH = 64, 12
 
 
 class Observation(NamedTuple):
@@ -52,12 +60,15 @@ class Observation(NamedTuple):
     rms_dec: float = nan
     rms_corr: float = nan
     rms_time: float = nan
+    unc_time: float = nan
     precision_ra: float = nan
     precision_dec: float = nan
     precision_time: float = nan
     mag: float = nan
+    rms_mag: float = nan
     band: str = ""
     catalog: str = ""
+    program: str = ""
     observer_position: Vector = NOWHERE
     observer_location: Vector = NOWHERE
     delay: float = nan
@@ -66,6 +77,22 @@ class Observation(NamedTuple):
     rms_doppler: float = nan
     frequency: float = nan
     transmitter: str = ""
+    bounce: str = ""
+    # What an earlier fit assumed and found
+    weighted: bool = False
+    bias_ra: float = nan
+    bias_dec: float = nan
+    bias_delay: float = nan
+    bias_doppler: float = nan
+    residual_ra: float = nan
+    residual_dec: float = nan
+    residual_delay: float = nan
+    residual_doppler: float = nan
+    selected: float = nan  # 1 or 0
+    others: Others = None
+
+
+COLUMNS = ("name", *Observation._fields[1:-1])
 
 
 _STORAGE = {float: "f8", bool: "?", Clock: "6f8", Vector: "3f8"}
@@ -76,14 +103,18 @@ def checked(row: Observation) -> Observation:
     """The observation, if it obeys the rules that hold in every format."""
     if not any(row.names):
         raise FormatError("no designation")
-    if not _STATION.fullmatch(row.observer):
+    if max(map(len, (*row.names, row.mode, row.band, row.catalog, row.program))) > MAX_NAME:
+        raise FormatError(f"a name or a code is longer than {MAX_NAME} characters")
+    if row.kind == "radar":
+        _check_echo(row)
+    elif not _STATION.fullmatch(row.observer):
         raise FormatError(f"{row.observer!r} is not an observatory code")
     _check_clock(row.time)
     if row.ra < 0 or row.ra > 360:
         raise FormatError(f"a right ascension of {row.ra:g}° is outside 0° to 360°")
     if abs(row.dec) > 90:
         raise FormatError(f"a declination of {row.dec:g}° is beyond the pole")
-    if row.rms_ra < 0 or row.rms_dec < 0 or row.rms_time < 0:
+    if row.rms_ra < 0 or row.rms_dec < 0 or row.rms_time < 0 or row.rms_mag < 0:
         raise FormatError("an uncertainty is negative")
     if abs(row.rms_corr) > 1:
         raise FormatError(f"a correlation of {row.rms_corr:g} is outside -1 to 1")
@@ -107,13 +138,37 @@ def observation_table(observations: Iterable[Observation]) -> QTable:
     rows = np.fromiter(observations, _ROW)
     if not len(rows):
         return QTable()
-    columns = {"name": _unified(rows["names"]), "time": _utc(rows["time"])}
-    for name in Observation._fields[2:]:
-        values = rows[name].astype(str) if _ROW[name] == "O" else rows[name].copy()
-        absent = values == "" if values.dtype.kind == "U" else np.isnan(values)
-        if name in _ALWAYS_PRESENT or not absent.all():
-            columns[name] = _column(values, absent, UNITS.get(name))
+    columns = {"name": _roomy(_unified(rows["names"]), _NAME_WIDTH), "time": _utc(rows["time"])}
+    for name in COLUMNS[2:]:
+        values = rows[name]
+        absent = values == "" if _ROW[name] == "O" else np.isnan(values)
+        is_idle = not values.any() if name == "weighted" else absent.all()
+        if name in _ALWAYS_PRESENT or not is_idle:
+            values = _roomy(values, _TEXT_WIDTH) if _ROW[name] == "O" else values.copy()
+            columns[name] = _column(
+                values == 1 if name == "selected" else values, absent, UNITS.get(name)
+            )
+    for name, column in other_columns(rows["others"]).items():
+        while name in columns or name in COLUMNS:
+            name += "_in_file"
+        columns[name] = column
     return QTable(columns, copy=False)
+
+
+def _roomy(texts: Any, width: int) -> Any:
+    return texts.astype(f"U{max(width, *map(len, set(texts)))}")
+
+
+def _check_echo(row: Observation) -> None:
+    for station in filter(None, (row.observer or " ", row.transmitter)):
+        if not _RADAR_STATION.fullmatch(station):
+            raise FormatError(f"{station!r:.40} is not an observatory code")
+    if isnan(row.delay) and isnan(row.doppler):
+        raise FormatError("a radar record has neither a delay nor a Doppler shift")
+    if row.delay <= 0 or row.frequency <= 0:
+        raise FormatError("a delay or a frequency is not positive")
+    if row.rms_delay < 0 or row.rms_doppler < 0:
+        raise FormatError("an uncertainty is negative")
 
 
 def _check_clock(clock: Clock) -> None:
@@ -158,7 +213,7 @@ def _unified(names: Iterable[tuple[str, str, str]]) -> Any:
         if temporary and (number or provisional):
             owners[temporary].add(official(number, provisional))
     best = {key: official(*key[:2]) or _only(owners[key[2]]) or key[2] for key in distinct}
-    return np.array([best[key] for key in names])
+    return np.array([best[key] for key in names], dtype=object)
 
 
 def _only(candidates: set[str]) -> str:

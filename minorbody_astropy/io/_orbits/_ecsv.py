@@ -18,7 +18,7 @@ from ...orbits._elements import mean_motion
 from ...orbits._fields import Fields
 from ._batches import from_table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the second adds the column "samples"
 
 _AGREEMENT = 1e-7
 _EDITED = (
@@ -35,6 +35,11 @@ def read_ecsv(source: Source, problems: Problems) -> Iterator[Fields]:
         problems.add_rows(dict.fromkeys(edited, _EDITED), numbers)
         table.remove_rows(edited)
         yield from_table(table, np.delete(numbers, edited), problems, "line")
+
+
+def version_for(table: Table) -> int:
+    """The oldest version that holds a table, so that older releases open what they can."""
+    return 2 if "samples" in table.colnames else 1
 
 
 def _version(header: list[str], label: str) -> int | None:

@@ -40,7 +40,8 @@ def at(time, header=HEADER):
     ],
 )
 def test_usual_spellings(text):
-    assert_same(read(text), read(f"{HEADER}\n{ROW}"))
+    clean = read(f"{HEADER}\n{ROW}")
+    assert_same(read(text), clean, clean.colnames)
 
 
 @pytest.mark.parametrize(
@@ -82,10 +83,9 @@ def test_a_table_without_designations():
         (at("03/04/2025 06:00:00"), "line 2: .*day or the month"),
         (at("45639.25"), "call the column mjd"),  # a spreadsheet's own count of days
         (at("2024-12-13"), "no time of day"),
-        (at("2024-12-13 06:00:00 TDB"), "must be UTC"),
         (at("2024-12-32T06:00:00+03:00"), "not in the calendar"),
         (at("9999999.5"), "not in the calendar"),
-        (at("2460657.75", HEADER.replace("obsTime", "JD (TT)")), "must be UTC"),
+        (at("2460657.75", HEADER.replace("obsTime", "JD (GPS)")), "time scale or unit"),
         (f"{HEADER[:-4]}\n{ROW[:-4]}", "no column stn"),
         (f"{HEADER},RA\n{ROW},1", "'RA' stands twice"),
         (f"{HEADER},rmsRA [km]\n{ROW},1", "expected arcsec"),

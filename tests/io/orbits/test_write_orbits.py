@@ -133,8 +133,8 @@ def test_a_file_of_version_1_opens():
 
 
 def test_a_newer_version_is_refused():
-    text = VERSION_1.read_text().replace("format_version: 1", "format_version: 2")
-    with pytest.raises(mb.MinorBodyError, match=r"format_version 2.*upgrade"):
+    text = VERSION_1.read_text().replace("format_version: 1", "format_version: 3")
+    with pytest.raises(mb.MinorBodyError, match=r"format_version 3.*upgrade"):
         read(text.replace("datatype:", "something new:"))
 
 

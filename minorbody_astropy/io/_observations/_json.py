@@ -1,0 +1,68 @@
+"""Tells apart the kinds of JSON that hold observations."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..._errors import FormatError, LimitError
+from ..._tables._as_table import as_table
+from ..._tables._delimited import MAX_COLUMNS
+from ..._tables._encodings import clean_text
+from ..._tables._json import listed, member, parse_json
+from ..._tables._problems import Problems
+from ..._tables._source import Source
+from . import _ades_xml, _obs80, _radar, _tabular
+from ._table import Observation
+
+# The forms in which the MPC's service gives observations. ADES has the most to say.
+_FORMS = ("XML", "ADES_DF", "OBS80", "OBS_DF")
+
+
+def read(source: Source, problems: Problems) -> Iterator[Observation]:
+    """The observations in a reply of JPL's or the MPC's, or in a list of rows."""
+    document = parse_json(source)
+    if "units" in (fields := list(map(str, listed(document, "fields")))):
+        yield from _radar.read_records(_rows(fields, listed(document, "data")), problems)
+    elif echoes := listed(document, "radar_obs"):
+        name = {"des": member(document, "object", "fullname") or member(document, "object", "des")}
+        records = (name | echo if isinstance(echo, dict) else {} for echo in echoes)
+        yield from _radar.read_records(records, problems)
+    elif fields:
+        rows = list(_rows(fields, listed(document, "data")))
+        yield from _read_rows(rows, source.label, problems)
+    else:
+        yield from _read_list(
+            document if isinstance(document, list) else [document], source, problems
+        )
+
+
+def _read_list(records: list[Any], source: Source, problems: Problems) -> Iterator[Observation]:
+    """The MPC's replies, one for each object, or else rows."""
+    if not any(isinstance(record, dict) and record.keys() & _FORMS for record in records):
+        yield from _read_rows(records, source.label, problems)
+        return
+    for number, reply in enumerate(records, 1):
+        form, content = next(((f, member(reply, f)) for f in _FORMS if member(reply, f)), ("", ""))
+        if isinstance(content, list):
+            yield from _read_rows(content, source.label, problems)
+        elif isinstance(content, str) and content.strip():
+            read = _ades_xml.read if form == "XML" else _obs80.read
+            text = clean_text(content.encode(errors="replace"), source.label)
+            yield from read(Source(source.label, text), problems)
+        else:
+            problems.add(number, "the MPC's reply holds no observations", "record")
+
+
+def _read_rows(rows: list[Any], label: str, problems: Problems) -> Iterator[Observation]:
+    if len(rows) == 1 and (excuse := member(rows[0], "message") or member(rows[0], "error")):
+        raise FormatError(f"{label} holds no observations, but the message: {excuse!s:.300}")
+    if not any(rows) or not all(isinstance(row, dict) for row in rows):
+        raise FormatError(f"{label} is JSON, but not of a kind that holds observations")
+    if len({key for row in rows for key in row}) > MAX_COLUMNS:
+        raise LimitError(f"{label} has over {MAX_COLUMNS:,} columns, the limit")
+    return _tabular.read_table(as_table(rows), problems, "record")
+
+
+def _rows(fields: list[str], data: list[Any]) -> Iterator[dict[str, Any]]:
+    for row in data:
+        is_whole = isinstance(row, list) and len(row) == len(fields)
+        yield dict(zip(fields, row, strict=True)) if is_whole else {}
