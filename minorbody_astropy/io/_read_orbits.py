@@ -15,8 +15,9 @@ from .._tables._xml import is_xml
 from ..orbits._fields import Fields
 from ..orbits._joining import concatenate
 from ..orbits._orbit import Orbit
-from ._orbits import _ecsv, _horizons, _mpc_text, _oef, _tables
+from ._orbits import _ecsv, _horizons, _oef, _tables
 from ._orbits._json import read_json
+from ._orbits._mpc import _text as _mpc_text
 from ._sources import several
 
 _Reader = Callable[[Source, Problems], Iterator[Fields]]

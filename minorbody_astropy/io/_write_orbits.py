@@ -13,7 +13,7 @@ from .._units import Floats
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._to_table import PHOTOMETRY_UNITS
 from ._orbits._ecsv import version_for
-from ._orbits._mpcorb_writer import write_mpcorb
+from ._orbits._writers._mpcorb import write_mpcorb
 
 ORBIT_SUFFIXES = TABLE_SUFFIXES | {".dat": "mpcorb", ".txt": "mpcorb"}
 

@@ -10,9 +10,10 @@ from ..._tables._json import listed, member, parse_json
 from ..._tables._problems import Problems
 from ..._tables._source import Source
 from ...orbits._fields import Fields
-from . import _mpc_json, _sbdb
+from . import _sbdb
 from ._batches import from_records, from_table
 from ._horizons import read_horizons
+from ._mpc import _json as _mpc_json
 
 
 def read_json(source: Source, problems: Problems) -> Iterator[Fields]:

@@ -101,14 +101,14 @@ def test_a_named_format(sample, format):
 
 
 def test_an_unknown_format():
-    with pytest.raises(MinorBodyError, match="choose from .*psv, rwo, obs80, csv"):
+    with pytest.raises(MinorBodyError, match=r"choose from .*psv, rwo, obs80, csv"):
         read(OBS80, format="mpc")
 
 
 @pytest.mark.parametrize("text", ["name,epoch,a,e,i,node,argp,M\n", "<html>Not found</html>", "{}"])
 def test_a_file_of_something_else(text):
     with pytest.raises(
-        MinorBodyError, match="not (in a known format|of a kind that holds) .*observations"
+        MinorBodyError, match=r"not (in a known format|of a kind that holds) .*observations"
     ):
         read(text)
 

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import FormatError
-from ..._limits import BATCH_ROWS
-from ..._tables._json import as_number, listed, member
-from ..._tables._problems import Problems
-from ..._units import J2000, J2000_MJD, Floats
-from ...orbits._covariance import transform_covariance
-from ...orbits._elements import ECLIPTIC_TO_ICRF, rotate_state
-from ...orbits._fields import Fields
-from ...orbits._nongrav import INVERSE_SQUARE
-from ._batches import from_columns
-from ._mpc_conventions import comet_columns, tt_to_tdb
+from ...._errors import FormatError
+from ...._limits import BATCH_ROWS
+from ...._tables._json import as_number, listed, member
+from ...._tables._problems import Problems
+from ...._units import J2000, J2000_MJD, Floats
+from ....orbits._covariance import transform_covariance
+from ....orbits._elements import ECLIPTIC_TO_ICRF, rotate_state
+from ....orbits._fields import Fields
+from ....orbits._nongrav import INVERSE_SQUARE
+from .._batches import from_columns
+from ._conventions import comet_columns, tt_to_tdb
 
 _MINOR_PLANET = {
     "epoch": "Epoch", "a": "a", "e": "e", "inc": "i", "node": "Node", "argp": "Peri", "M": "M",

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._tables._delimited import MAX_TITLE_LINES
-from ..._tables._fixed_width import Rows, row_blocks
-from ..._tables._problems import Problems
-from ..._tables._source import Source
-from ..._time._packed import unpack_date
-from ..._units import J2000, Booleans, Floats
-from ...orbits._designations import unpack
-from ...orbits._fields import Fields
-from ._batches import from_columns
-from ._mpc_conventions import comet_columns, tt_to_tdb
+from ...._errors import InputError
+from ...._tables._delimited import MAX_TITLE_LINES
+from ...._tables._fixed_width import Rows, row_blocks
+from ...._tables._problems import Problems
+from ...._tables._source import Source
+from ...._time._packed import unpack_date
+from ...._units import J2000, Booleans, Floats
+from ....orbits._designations import unpack
+from ....orbits._fields import Fields
+from .._batches import from_columns
+from ._conventions import comet_columns, tt_to_tdb
 
 # First and last columns, as the MPC numbers them. The mean motion only repeats a.
 _MINOR_PLANET = {

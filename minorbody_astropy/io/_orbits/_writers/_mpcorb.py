@@ -6,13 +6,13 @@ from typing import IO
 
 import numpy as np
 
-from ..._errors import InputError, first_few
-from ..._time._packed import pack_date
-from ..._units import J2000, SECONDS_PER_DAY
-from ...orbits._designations import pack
-from ...orbits._elements import mean_motion
-from ...orbits._lookup import name_parts
-from ...orbits._orbit import Orbit
+from ...._errors import InputError, first_few
+from ...._time._packed import pack_date
+from ...._units import J2000, SECONDS_PER_DAY
+from ....orbits._designations import pack
+from ....orbits._elements import mean_motion
+from ....orbits._lookup import name_parts
+from ....orbits._orbit import Orbit
 
 _MIDNIGHT_TOLERANCE = 0.01 / SECONDS_PER_DAY  # so that 0h TDB passes for 0h TT
 _LARGEST_E = 1 - 5e-8  # any more is printed as 1

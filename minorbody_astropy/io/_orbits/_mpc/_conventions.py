@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..._time._scales import tdb_minus_tt
-from ..._units import J2000, SECONDS_PER_DAY, Floats
+from ...._time._scales import tdb_minus_tt
+from ...._units import J2000, SECONDS_PER_DAY, Floats
 
 _GREGORIAN_REFORM = 2299160.5  # 1582 October 15
 

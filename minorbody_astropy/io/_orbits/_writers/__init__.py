@@ -1,0 +1,1 @@
+"""Orbits as the text that other programs load."""
