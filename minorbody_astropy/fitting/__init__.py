@@ -2,7 +2,8 @@
 
 from ._clones import sample_orbits
 from ._fit import fit_orbit
+from ._followup._range_orbits import range_orbits
 from ._initial_orbit import initial_orbit
 from ._result import OrbitFit
 
-__all__ = ["OrbitFit", "fit_orbit", "initial_orbit", "sample_orbits"]
+__all__ = ["OrbitFit", "fit_orbit", "initial_orbit", "range_orbits", "sample_orbits"]

@@ -76,7 +76,7 @@ def generator(rng: np.random.Generator | int | None) -> np.random.Generator:
 def _from_covariance(orbits: Orbit, size: int, rng: np.random.Generator) -> Orbit:
     column = orbits.reshape(-1, 1)
     fields, covariance = column._fields, column._covariance or Covariance(np.empty((0, 1, 6, 6)))
-    root = _square_root(covariance.matrix[:, 0])
+    root = square_root(covariance.matrix[:, 0])
     shift = rng.standard_normal((len(orbits), size, root.shape[-1])) @ root.mT
     nongrav = fields.nongrav
     if nongrav is not None and covariance.terms:
@@ -93,7 +93,7 @@ def _from_samples(orbits: Orbit, size: int, rng: np.random.Generator) -> Orbit:
     return samples[np.arange(len(orbits))[:, None], order[:, np.arange(size) % order.shape[1]]]
 
 
-def _square_root(matrix: Floats) -> Floats:
+def square_root(matrix: Floats) -> Floats:
     """L with L Lᵀ = `matrix`."""
     sigma, roots, vectors = correlation_roots(matrix)
     # The symmetric root is unique, so a seed gives the same clones with any LAPACK.

@@ -6,9 +6,9 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from .._errors import InputError, InputTypeError, unknown_name
+from .._errors import InputError, InputTypeError, LimitError, unknown_name
 from .._shapes import common_shape, shapes_of
-from .._tables._strings import TEXT
+from .._tables._strings import MAX_NAME, TEXT
 from .._time._scales import as_time, tdb_days
 from .._units import AU_PER_DAY, Floats, strip
 from ..planets._bodies import BARYCENTER
@@ -117,7 +117,7 @@ def describe(fields: Fields, **given: Any) -> Fields:
     magnitudes = {k: _magnitude(v, k) for k, v in given.items() if k in Photometry._fields}
     shapes = shapes_of({"the orbit": fields.epoch} | magnitudes)
     if "name" in given:
-        changes["name"] = np.asarray("" if given["name"] is None else given["name"]).astype(TEXT)
+        changes["name"] = _names(given["name"])
         shapes["name"], changes["aliases"] = changes["name"].shape, None
     if "nongrav" in given:
         if not isinstance(nongrav := given["nongrav"], NonGrav | None):
@@ -212,6 +212,13 @@ def _n_ratio(given: dict[str, Floats], gm: float) -> Floats | None:
     if "a" not in given and "q" not in given:
         return None
     return n / mean_motion(given["a"] if "a" in given else given["q"] / (1 - e), gm)
+
+
+def _names(name: Any) -> Any:
+    names = np.array("" if name is None else name, dtype=TEXT)
+    if (longest := np.max(np.strings.str_len(names), initial=0)) > MAX_NAME:
+        raise LimitError(f"a name has {longest:,} characters, and the limit is {MAX_NAME}")
+    return names
 
 
 def _magnitude(value: Any, name: str) -> Floats:

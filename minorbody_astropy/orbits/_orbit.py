@@ -10,6 +10,7 @@ from astropy.time import Time
 
 from .._errors import InputError, InputTypeError
 from .._shapes import compact, convert
+from .._tables._as_table import as_column
 from .._tables._strings import fixed_width
 from .._time._scales import tdb_days, time_from_days
 from .._units import AU_PER_DAY, Booleans, Floats
@@ -584,6 +585,8 @@ class Orbit:
         """The index along the first axis that a name or names stand for. Other keys pass."""
         if isinstance(key, str):
             return self._index.find(key)
+        if hasattr(key, "to_numpy") or getattr(key, "dtype", None) == np.dtype(object):
+            key = np.asarray(as_column(key if hasattr(key, "to_numpy") else list(key)))
         if isinstance(key, list | np.ndarray) and np.asarray(key).dtype.kind in "UT":
             return np.vectorize(self._index.find, otypes=[int])(key)
         return key

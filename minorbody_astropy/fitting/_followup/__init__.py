@@ -1,0 +1,1 @@
+"""From fresh detections to a plan: what they are, and where to look next."""
