@@ -1,21 +1,49 @@
 """A cheap stand-in for a smooth but costly function of time."""
 
+import functools
+import math
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from .._units import Floats
 
+_Function: TypeAlias = Callable[[Floats], Floats]
 
-def on_grid(function: Callable[[Floats], Floats], days: Floats, step: float) -> Floats:
+
+def on_grid(function: _Function, days: Floats, step: float) -> Floats:
     """`function` at `days`, by a cubic through its values at multiples of `step`.
 
     The function may put axes of its own before those of time. The grid is fixed, which makes the
-    result for one time independent of the others.
+    result for one time independent of the others. For a single time the values are kept, so give
+    a module's function rather than a new lambda.
     """
-    cell, x = np.divmod(days / step, 1.0)
-    nodes = np.unique(np.unique(cell)[:, None] + [-1, 0, 1, 2])
-    values, index = np.asarray(function(nodes * step)), np.searchsorted(nodes, cell)
-    a, b, c, d = (values[..., index + offset] for offset in (-1, 0, 1, 2))
-    curvature = (2 - x) * (a - 2 * b + c) + (1 + x) * (b - 2 * c + d)
-    return b + x * (c - b) + x * (x - 1) / 6 * curvature
+    position = days / step
+    cell = np.floor(position)
+    x = position - cell
+    if np.ndim(days) == 0 and math.isfinite(cell):
+        b, rise, bend, next_bend = _one_cell(function, float(cell), step)
+    else:
+        cells, index = _distinct(cell)
+        nodes, where = np.unique(np.add.outer([-1, 0, 1, 2], cells), return_inverse=True)
+        values = np.asarray(function(nodes * step))
+        differences = _differences(*(values.take(row, axis=-1) for row in where))
+        b, rise, bend, next_bend = (array.take(index, axis=-1) for array in differences)
+    return b + x * rise + x * (x - 1) / 6 * ((2 - x) * bend + (1 + x) * next_bend)
+
+
+def _distinct(cell: Floats) -> tuple[Floats, np.ndarray]:
+    """Cells that include all of these, and the index of each. Crowded times need no sorting."""
+    if cell.size and (last := cell.max()) - (first := cell.min()) < cell.size / 4:
+        return np.arange(first, last + 1), (cell - first).astype(np.intp)
+    return np.unique(cell, return_inverse=True)
+
+
+@functools.lru_cache(maxsize=256)
+def _one_cell(function: _Function, cell: float, step: float) -> tuple[Floats, ...]:
+    return _differences(*np.asarray(function((cell + np.arange(-1, 3)) * step)).T)
+
+
+def _differences(a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[Floats, ...]:
+    return b, c - b, a - 2 * b + c, b - 2 * c + d

@@ -5,7 +5,6 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 import astropy.units as u
-import erfa
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
 from astropy.time import Time
@@ -13,10 +12,16 @@ from astropy.time import Time
 from .._errors import InputError, InputTypeError, UnknownNameError
 from .._time._scales import tdb_days
 from .._units import Floats, strip
-from ..frames._attitude import earth_attitude
+from ..frames._attitude import Attitude
+from ..frames._orientation import ut1_days, ut1_from_tdb
 from ..planets._bodies import body_name
 from ..planets._kernel import Kernel
-from ._observers._observatories import observatory_code, observatory_label, terrestrial_positions
+from ._observers._observatories import (
+    is_code,
+    observatory_code,
+    observatory_label,
+    terrestrial_positions,
+)
 from ._observers._spacecraft import is_tabulated, spacecraft_state
 
 
@@ -24,7 +29,12 @@ class Ground(NamedTuple):
     """An observer who turns with the Earth."""
 
     site: Floats  # (..., 3) ITRS
-    attitude: Floats  # (..., 3, 3) from ICRF to ITRS axes
+    earth: Attitude
+
+    @property
+    def attitude(self) -> Floats:
+        """The rotation (..., 3, 3) from ICRF to ITRS axes."""
+        return self.earth.matrix
 
 
 class Observer(NamedTuple):
@@ -47,21 +57,47 @@ def resolve_observer(observer: Any, time: Time, kernel: Kernel) -> Observer:
     if body := _body(observer):
         return Observer(body, days, kernel.state(body, days))
     label, site = _site(observer)
-    site, earth = _one_per_time(site, time), kernel.state("earth", days)
+    sites, earth = _one_per_time(site, time), kernel.state("earth", days)
     if site.size and not site.any():
         return Observer(label, days, earth)
-    attitude, spin = earth_attitude(time)
-    return Observer(label, days, earth + _carried(site, attitude, spin), Ground(site, attitude))
+    attitude = Attitude(ut1_days(time, days))
+    return Observer(label, days, attitude.state(site) + earth, Ground(sites, attitude))
 
 
-def observer_at(observer: Any, time: Time) -> Callable[[slice], Any]:
-    """A function that gives the ``observer`` argument for a slice of the flattened `time`."""
-    is_spacecraft = isinstance(observer, SkyCoord | BaseCoordinateFrame)
-    if not np.shape(observer) or (is_spacecraft and is_tabulated(observer, tdb_days(time))):
+def observer_shape(observer: Any, time: Time) -> tuple[int, ...]:
+    """The shape with which the ``observer`` argument broadcasts against `time`."""
+    if isinstance(observer, SkyCoord | BaseCoordinateFrame):
+        return () if is_tabulated(observer, tdb_days(time)) else observer.shape
+    return np.shape(as_observer(observer))
+
+
+def observer_at(observer: Any, time: Time) -> Callable[[Any], Any]:
+    """A function that gives the ``observer`` argument for some of the flattened `time`."""
+    if not (shape := observer_shape(observer, time)):
         return lambda _: observer
-    array = observer if is_spacecraft or isinstance(observer, EarthLocation) else _codes(observer)
-    index = _one_per_time(np.arange(array.size).reshape(*array.shape, 1), time).ravel()
-    return lambda some: array.ravel()[index[some]]
+    observers = as_observer(observer).ravel()
+    index = _one_per_time(np.arange(observers.size).reshape(*shape, 1), time).ravel()
+    return lambda some: observers[index[some]]
+
+
+def as_observer(observer: Any) -> Any:
+    """Places on the Earth as one `EarthLocation`, and codes or names as an array of strings."""
+    if isinstance(observer, str | SkyCoord | BaseCoordinateFrame):
+        return observer
+    if (place := _as_location(observer)) is not None:
+        return place
+    if isinstance(observer, list | tuple) and observer:
+        places = [_as_location(item) for item in observer]
+        if all(place is not None and place.isscalar for place in places):
+            metres = [[x.to_value(u.m) for x in place.geocentric] for place in places]
+            return EarthLocation(*np.transpose(metres), unit=u.m)
+    return _codes(observer)
+
+
+def site_state(site: Floats, days: Floats) -> tuple[Floats, Attitude]:
+    """Geocentric states of ITRS positions in au on TDB `days`, and the Earth's attitude."""
+    attitude = Attitude(ut1_from_tdb(days))
+    return attitude.state(site), attitude
 
 
 def site_geocentric(codes: Any, time: Time) -> Floats:
@@ -71,37 +107,41 @@ def site_geocentric(codes: Any, time: Time) -> Floats:
 
 def terrestrial_to_geocentric(site: Floats, time: Time) -> Floats:
     """Geocentric states of points fixed to the Earth, from their ITRS positions in au."""
-    with np.errstate(invalid="ignore"):
-        return _carried(site, *earth_attitude(time))
+    return np.ascontiguousarray(Attitude(ut1_days(time)).state(site))
 
 
-def _carried(site: Floats, attitude: Floats, spin: Floats) -> Floats:
-    position = erfa.trxp(attitude, site)
-    return np.concatenate([position, erfa.pxp(spin, position)], axis=-1)
+def _as_location(observer: Any) -> Any:
+    """An `EarthLocation`, or that of an object such as astroplan's ``Observer``, or else None."""
+    place = observer if isinstance(observer, EarthLocation) else getattr(observer, "location", None)
+    return place if isinstance(place, EarthLocation) else None
 
 
 def _body(observer: Any) -> str | None:
+    if not isinstance(observer, str) or is_code(observer):
+        return None
     try:
-        return body_name(observer) if isinstance(observer, str) else None
+        return body_name(observer)
     except UnknownNameError:
         return None
 
 
 def _site(observer: Any) -> tuple[str, Floats]:
     """A label and the ITRS positions, for an `EarthLocation` or for MPC codes or names."""
+    observer = as_observer(observer)
     if isinstance(observer, EarthLocation):
         site = np.stack([strip(x, u.au, "observer") for x in observer.geocentric], axis=-1)
         if not np.isfinite(site).all():
             raise InputError("the observer's EarthLocation must be finite")
         return _place_label(observer), site
-    codes = _codes(observer)
+    codes = np.asarray(observer)
     site = terrestrial_positions(codes)
     if (moving := np.isnan(site[..., 0])).any():
         raise InputError(
             f"this observer needs a position: {_label(codes[moving][0])} has no fixed place. "
             "Pass a spacecraft as a SkyCoord in GCRS, or a roving observer as an EarthLocation"
         )
-    return _label(codes.flat[0]) if len(np.unique(codes)) == 1 else "several observatories", site
+    is_one = codes.size == 1 or (codes.size > 1 and (codes == codes.flat[0]).all())
+    return _label(codes.flat[0]) if is_one else "several observatories", site
 
 
 def _place_label(location: EarthLocation) -> str:
@@ -116,15 +156,25 @@ def _place_label(location: EarthLocation) -> str:
 
 
 def _codes(observer: Any) -> np.ndarray:
-    if isinstance(observer, Integral) and not isinstance(observer, bool):
-        observer = f"{int(observer):03d}"
-    codes = np.asarray(observer, dtype=object)
-    if np.ma.is_masked(observer) or not all(isinstance(code, str | bytes) for code in codes.flat):
-        raise InputTypeError(
-            "observer must be an MPC code or name, a planet or the Moon, an EarthLocation, or a "
-            f"spacecraft's positions as a SkyCoord in GCRS, HCRS or ICRS; got {observer!r:.60}"
-        )
-    return codes.astype(str)
+    codes = np.asarray(observer, dtype=None if isinstance(observer, np.ndarray) else object)
+    if not np.ma.is_masked(observer):
+        if codes.dtype.kind in "SU":
+            return codes.astype(str, copy=False)
+        if None not in (texts := [_code_text(code) for code in codes.flat]):
+            return np.array(texts, dtype=str).reshape(codes.shape)
+    raise InputTypeError(
+        "observer must be an MPC code or name, a planet or the Moon, an EarthLocation, an "
+        "astroplan Observer, a Trajectory, or a spacecraft's positions as a SkyCoord in GCRS, HCRS "
+        f"or ICRS; got {observer!r:.60}"
+    )
+
+
+def _code_text(code: Any) -> str | None:
+    if isinstance(code, Integral) and not isinstance(code, bool):
+        return f"{int(code):03d}"
+    if isinstance(code, bytes):
+        return code.decode(errors="replace")
+    return code if isinstance(code, str) else None
 
 
 def _label(text: str) -> str:

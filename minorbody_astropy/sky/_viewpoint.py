@@ -14,15 +14,19 @@ from .._units import J2000, LIGHT_SPEED, Floats
 from ..frames._chain import to_true_equator
 from ..frames._turns import matrix
 from ..planets._kernel import Kernel
-from ._observer import Ground, resolve_observer
+from ._observer import resolve_observer
 from ._vectors import aberrate, direction, dot, norm
 
 _NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 0.05 mas
 
 
+def _nutation(days: Floats) -> Floats:
+    return erfa.nut06a(J2000, days)
+
+
 def _iau2006_equator(time: Time) -> Floats:
     tt = tt_days(time)
-    dpsi, deps = on_grid(lambda days: erfa.nut06a(J2000, days), tt, _NUTATION_GRID)
+    dpsi, deps = on_grid(_nutation, tt, _NUTATION_GRID)
     return erfa.pn06(J2000, tt, dpsi, deps)[-1]
 
 
@@ -90,25 +94,26 @@ class Viewpoint:
         """The rotation from ICRF axes to the true equator and equinox of date."""
         return _TRUE_EQUATOR[self._precession](self.time)
 
-    def ground(self) -> Ground:
-        """The site and the Earth's attitude. An observer who has no horizon is refused."""
+    def ground(self) -> Floats:
+        """The site, in the ITRS. An observer who has no horizon is refused."""
         if self._ground is None or not self._ground.site.any(axis=-1).all():
             raise InputError(
                 f'the "horizon" columns need a site on the ground, not {self.label}: give an '
                 "observatory's code or an EarthLocation as the observer"
             )
-        return Ground(self._ground.site.reshape(-1, 3), self._ground.attitude.reshape(-1, 3, 3))
+        return self._ground.site.reshape(-1, 3)
 
     @cached_property
     def meridian(self) -> Floats:
         """The rotation from ICRF axes to the terrestrial equator and the site's meridian."""
-        site, attitude = self.ground()
-        return erfa.rz(np.arctan2(site[:, 1], site[:, 0]), attitude)
+        x, y, _ = self.ground().T
+        assert self._ground is not None
+        return erfa.rz(np.arctan2(y, x), self._ground.attitude.reshape(-1, 3, 3))
 
     @cached_property
     def latitude(self) -> Floats:
         """The geodetic latitude of the site."""
-        return erfa.gc2gd(erfa.WGS84, self.ground().site * erfa.DAU)[1]
+        return erfa.gc2gd(erfa.WGS84, self.ground() * erfa.DAU)[1]
 
     @cached_property
     def sun_altitude(self) -> Floats:

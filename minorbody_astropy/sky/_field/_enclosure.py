@@ -23,11 +23,9 @@ from ..._simd import (
     Lanes,
     Mask,
     Vector,
-    any_lane,
     components,
     cross,
     dot,
-    lane,
     larger,
     load,
     smaller,
@@ -38,7 +36,7 @@ from ..._simd import (
     vector,
     where,
 )
-from ..._units import LIGHT_SPEED, Booleans, Floats, Integers
+from ..._units import GAUSS_GM, LIGHT_SPEED, Floats
 from ...dynamics._model import Model
 from ...orbits._states import States, Status
 from ._perturbers import Perturbers
@@ -57,6 +55,7 @@ _NEAREST_SUN = 0.05  # au
 _FASTEST = 0.1  # au/day
 _STRONGEST = 1e-5  # au/day²
 _SOLAR_EXTRA, _PLANETARY_EXTRA = 1e-5, 0.01
+_STRONGEST_TIDE = 0.02  # per day²: the gradient of the Moon's pull where that is `_STRONGEST`
 
 _HALF_TURN = 9.8  # below π², for the square of a change in eccentric anomaly
 _LONGEST_SERIES = 40.0  # the |z| up to which `_stumpff` is good to 1e-8
@@ -73,8 +72,6 @@ class Window(NamedTuple):
     day: float  # the middle
     half: float  # no exposure is more days from it than this
     farthest: float  # nor any observer farther from the Sun
-    exposures: Integers
-    cones: Floats  # (m, 9): days after `day`, heliocentric observer, axis, cos and sin of radius
     places: Floats  # (bodies, 3): the perturbers on `day`, heliocentric
 
 
@@ -94,13 +91,19 @@ def enclose(states: States, model: Model, perturbers: Perturbers, window: Window
     return columns[: RADIUS + 1, :count]
 
 
-def touching(balls: Floats, cones: Floats) -> tuple[Integers, Integers]:
-    """Each pair of a ball and a cone that it may reach into. A ball of NaN radius is left out."""
-    count = balls.shape[1]
-    columns, touches = _padded(len(balls), count), np.zeros((count, len(cones)), bool)
-    columns[:, :count] = balls
-    _touch(columns, cones, touches)
-    return np.divmod(np.flatnonzero(touches), len(cones))
+def widening(state: Floats, covariance: Floats, window: Window) -> Floats:
+    """What to add to the radii of balls made on the window's day, so that they hold an ellipse.
+
+    `state` (n, 6) and its `covariance` (n, 6, 6) are for that day. A deviation then grows as δ does
+    above, with no force, and no orbit that has a ball comes nearer to the Sun than `inner`.
+    """
+    variances = np.maximum(np.diagonal(covariance, axis1=1, axis2=2), 0)
+    position, velocity = np.sqrt(variances.reshape(-1, 2, 3).sum(axis=2)).T
+    r = np.linalg.norm(state[:, :3], axis=1)
+    days = window.half + (r + window.farthest) / (LIGHT_SPEED - 2 * _FASTEST)
+    inner = np.maximum(r - _FASTEST * days, _NEAREST_SUN)
+    growth = np.cosh(np.sqrt(2 * GAUSS_GM / inner**3 + _STRONGEST_TIDE) * days)
+    return np.nan_to_num((position + velocity * days) * growth, nan=np.inf)
 
 
 def _padded(rows: int, count: int) -> Floats:
@@ -246,28 +249,6 @@ def _stumpff(z: Lanes) -> tuple[Lanes, Lanes]:
         c2 = 1.0 - z * (1 / (k * (k - 1))) * c2
         c3 = 1.0 - z * (1 / (k * (k + 1))) * c3
     return c2 * (1 / 2), c3 * (1 / 6)
-
-
-@compiled
-def _touch(balls: Floats, cones: Floats, touches: Booleans) -> None:
-    """Mark the pairs that may touch.
-
-    At an angle φ from the axis of a cone of radius θ, |x| sin(φ − θ) is at most 0 inside the cone,
-    and changes no faster than x does. So a ball misses if that exceeds its radius at its centre.
-    """
-    for k in range(0, len(touches), WIDTH):
-        center, velocity = _load_vector(balls, _POSITION, k), _load_vector(balls, _VELOCITY, k)
-        radius = load(balls[RADIUS, k:])
-        wanted = radius > 0.0
-        for j in range(len(cones) if any_lane(wanted) else 0):
-            cone = cones[j]
-            x = center + cone[0] * velocity - splat_vector(cone[1], cone[2], cone[3])
-            along = dot(x, splat_vector(cone[4], cone[5], cone[6]))
-            room = larger(radius + along * cone[8], 0.0)
-            near = wanted & ~((dot(x, x) - along * along) * (cone[7] * cone[7]) > room * room)
-            if any_lane(near):
-                for i in range(min(WIDTH, len(touches) - k)):
-                    touches[k + i, j] = lane(near, i)
 
 
 @inlined

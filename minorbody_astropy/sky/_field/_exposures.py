@@ -12,7 +12,7 @@ from ..._errors import InputError, InputTypeError
 from ..._shapes import common_shape, shapes_of
 from ..._time._scales import as_time
 from ..._units import Floats, strip
-from .._observer import observer_at
+from .._observer import observer_at, observer_shape
 from ._exposure_table import is_exposure_table, read_exposures
 from ._footprints import icrs_directions
 from ._images import Chip, as_images, for_each_image, read_images
@@ -55,12 +55,12 @@ def _circles(center: Any, radius: Any, time: Any, observer: Any) -> FieldList:
         raise InputError("center must be finite, and not masked")
     if not np.all((radius > 0) & np.isfinite(radius)):
         raise InputError("radius must be positive and finite")
-    shape = common_shape(
-        shapes_of({"center": center, "radius": radius, "time": time, "observer": observer})
-    )
+    observer = "500" if observer is None else observer
+    shapes = shapes_of({"center": center, "radius": radius, "time": time})
+    shape = common_shape(shapes | {"observer": observer_shape(observer, time)})
     time = np.broadcast_to(time, shape, subok=True)
     axes, radii = np.broadcast_to(axis, (*shape, 3)).reshape(-1, 3), np.broadcast_to(radius, shape)
-    times, observers = time.ravel(), observer_at("500" if observer is None else observer, time)
+    times, observers = time.ravel(), observer_at(observer, time)
 
     def read(some: slice) -> Exposures:
         return Exposures(axes[some], radii.flat[some], times[some], observers(some))

@@ -22,13 +22,13 @@ from .._table import ephemeris_table
 from .._viewpoint import Viewpoint
 from ._exposures import Exposures, FieldList, field_list
 from ._images import Chip
-from ._search import Cones, Sightings, search
+from ._screen import Cones
+from ._search import Sightings, crowded_share, search
 
 # Each search screens the whole catalogue, so a result in parts takes as many fields at a time as
 # memory surely allows. These are round figures: the rows come to some 600 MB.
 _MOST_AT_ONCE = 5000
 _ROWS_AT_ONCE = 2_000_000
-_CROWDING = 10  # objects per square degree on the ecliptic, over the mean of the sky; generous
 
 _DESCRIPTIONS = {
     "field": "index of the exposure",
@@ -140,8 +140,7 @@ def objects_in_field(  # type: ignore[misc]
 
 
 def _fields_at_once(fields: FieldList, orbits: int) -> int:
-    share_of_sky = np.sin(min(fields.widest, np.pi) / 2) ** 2
-    rows_each = orbits * min(_CROWDING * share_of_sky, 1)
+    rows_each = orbits * crowded_share(np.array(fields.widest))
     return min(int(_ROWS_AT_ONCE / (rows_each + 1)), _MOST_AT_ONCE)
 
 
@@ -160,7 +159,7 @@ def _search(
         view.ground()  # refuse now, not after the search
 
     cones = Cones(view.days, view.position, exposures.axis, exposures.radius)
-    found, status = search(orbit._states(), cones, model, run)
+    found, status = search(orbit.ravel(), cones, model, run)
     warn_failures(orbit, status)
     columns = {"field": first + found.exposure}
     if exposures.chips is not None:

@@ -1,43 +1,32 @@
 """Which orbits lie in which cones: a screen that loses none, and then the full model."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._limits import check_rows
+from ..._parts import slices
 from ..._tasks import ProgressBar, Run, abandoned, completed
 from ..._units import Booleans, Floats, Integers
 from ...dynamics._model import Model, portable
 from ...dynamics._sampling import Samples, sample
-from ...orbits._states import States, Status
-from ...planets._kernel import open_kernel
-from .._vectors import angle_between, direction, norm
-from ._enclosure import RADIUS, Window, enclose, touching
-from ._perturbers import Perturbers, survey
-
-_Pairs: TypeAlias = tuple[Integers, Integers]  # orbits, and an exposure for each
-
-_WINDOW = 8.0  # days; a straight line follows a main-belt orbit to about 1′ for so long
-_ALONE = Run(workers=1, progress=False)
+from ...orbits._covariance import Covariance
+from ...orbits._orbit import Orbit
+from ...orbits._states import States
+from .._ellipses import reaches_circle
+from .._uncertainty import linear_covariance
+from .._vectors import direction, norm
+from ._screen import ALONE, Cones, Screen, candidates, make_screen
 
 # Powers of two, not tuned: the largest keep one task under some 100 MB, and the least number of
 # orbits is there so that a task outweighs the cost of starting it.
 _FEWEST_ORBITS, _MOST_ORBITS = 256, 2**17
-_MOST_PAIRS = 2**25  # of an orbit and an exposure
-_MOST_TESTS = 2**22  # of those, screened at once
+_MOST_SIGHTINGS = 2**22  # that a task is expected to find
 _MOST_SAMPLES = 2**19  # states from one call of the propagator
-
-
-class Cones(NamedTuple):
-    """The part of the sky that each of m exposures covers."""
-
-    days: Floats  # (m,)
-    observer: Floats  # (m, 3) barycentric
-    axis: Floats  # (m, 3) unit vectors
-    radius: Floats  # (m,)
+_COVARIANCE_WEIGHT = 8  # a state with its derivatives, in states
+_CROWDING = 10  # objects per square degree on the ecliptic, over the mean of the sky; generous
 
 
 class Sightings(NamedTuple):
@@ -48,9 +37,9 @@ class Sightings(NamedTuple):
     heliocentric: Floats
     barycentric: Floats
 
-    def take(self, index: Integers | Booleans) -> "Sightings":
-        """The rows that a mask or an array of indices selects."""
-        return Sightings._make(column[index] for column in self)
+    def take(self, index: Integers) -> "Sightings":
+        """The rows with these indices."""
+        return Sightings._make(column.take(index, axis=0) for column in self)
 
     @property
     def samples(self) -> Samples:
@@ -60,145 +49,94 @@ class Sightings(NamedTuple):
 
 class _Task(NamedTuple):
     states: States
+    spread: Covariance | None  # the covariances, times the square of the number of sigmas
     model: Model
     cones: Cones
-    perturbers: Perturbers
-    windows: list[Window]
+    screen: Screen
 
 
 def search(
-    states: States, cones: Cones, model: Model, run: Run
+    orbit: Orbit, cones: Cones, model: Model, run: Run, sigmas: float = 0.0
 ) -> tuple[Sightings, NDArray[np.uint8]]:
-    """Every sighting, by exposure and then by orbit, and the status of each orbit."""
-    count, threads = len(states.epoch), run.threads
-    found, status = [], np.zeros(count, np.uint8)
-    if not count or not len(cones.days):
-        return _joined([]), status
-    perturbers, windows = _windows(cones, model)
-    size = min(_MOST_ORBITS, _MOST_PAIRS // len(cones.days), 2 * _MOST_SAMPLES // len(windows))
-    size = max(min(size, count // (8 * threads) + 1), _FEWEST_ORBITS)
-    parts = [slice(start, start + size) for start in range(0, count, size)]
-    shared = portable(model), cones, perturbers, windows
-    tasks = (_Task(states.take(part), *shared) for part in parts)
+    """Every sighting, by exposure and then by orbit, and the status of each of the 1-D `orbit`.
+
+    A body is also sighted if the ellipse of so many `sigmas` of its covariance reaches the cone.
+    """
+    states, covariance = orbit._states(), orbit._covariance if sigmas else None
+    found, status = [], np.zeros(orbit.size, np.uint8)
+    if not orbit.size or not len(cones.days):
+        return joined([]), status
+    screen = make_screen(cones, model)
+    samples_each = len(screen.windows) * (_COVARIANCE_WEIGHT if covariance else 1)
+    parts = slices(orbit.size, _orbits_per_task(orbit.size, cones, samples_each, run))
+
+    def task(part: slice) -> _Task:
+        spread = covariance and Covariance(sigmas**2 * covariance.matrix[part], covariance.terms)
+        return _Task(states.take(part), spread, portable(model), cones, screen)
+
     with (
-        ProgressBar(count, run.progress) as bar,
-        contextlib.closing(completed(_search_part, tasks, len(parts), run)) as results,
+        ProgressBar(orbit.size, run.progress) as bar,
+        contextlib.closing(completed(_search_part, map(task, parts), len(parts), run)) as results,
     ):
         rows = 0
-        for i, (sightings, status[parts[i]]) in results:
-            found.append(sightings._replace(orbit=sightings.orbit + parts[i].start))
-            rows += len(sightings.orbit)
+        for i, (pieces, status[parts[i]]) in results:
+            found += [piece._replace(orbit=piece.orbit + parts[i].start) for piece in pieces]
+            rows += sum(len(piece.orbit) for piece in pieces)
             check_rows(rows, "the objects found so far")
             bar.advance(len(status[parts[i]]))
-    sightings = _joined(found)
-    found.clear()
-    return sightings.take(np.lexsort([sightings.orbit, sightings.exposure])), status
+    return joined(found), status
 
 
-def _windows(cones: Cones, model: Model) -> tuple[Perturbers, list[Window]]:
-    """The exposures in runs of at most `_WINDOW` days."""
-    order = np.argsort(cones.days, kind="stable")
-    days, runs, start = cones.days[order], [], 0
-    while start < len(days):
-        stop = int(np.searchsorted(days, days[start] + _WINDOW, side="right"))
-        runs.append(order[start:stop])
-        start = stop
-    middles = np.array([cones.days[run[[0, -1]]].mean() for run in runs])
-
-    kernel = open_kernel(model.kernel)
-    perturbers, places = survey(model, kernel, middles)
-    observer = cones.observer - kernel.state("sun", cones.days)[:, :3]
-    # With both of these zero, a cone that is wider than a hemisphere lets everything through.
-    opening = np.where(cones.radius < np.pi / 2, [np.cos(cones.radius), np.sin(cones.radius)], 0.0)
-    shapes = np.column_stack([observer, cones.axis, *opening])
-    windows = []
-    for run, middle, bodies in zip(runs, middles, places, strict=True):
-        after, farthest = cones.days[run] - middle, norm(observer[run]).max()
-        rows = np.ascontiguousarray(np.column_stack([after, shapes[run]]))
-        windows.append(Window(middle, np.abs(after).max(), farthest, run, rows, bodies))
-    return perturbers, windows
+def joined(parts: list[Sightings]) -> Sightings:
+    """The sightings of all the parts, by exposure and then by orbit. The list is emptied."""
+    nothing = Sightings(np.empty(0, int), np.empty(0, int), np.empty((0, 6)), np.empty((0, 6)))
+    found = Sightings(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+    parts.clear()
+    return found.take(np.argsort(found.exposure * (found.orbit.max(initial=0) + 1) + found.orbit))
 
 
-def _search_part(task: _Task) -> tuple[Sightings, NDArray[np.uint8]]:
+def crowded_share(radius: Floats) -> Floats:
+    """The share of a catalogue that a cone may be expected to hold, at the most."""
+    return np.minimum(_CROWDING * np.sin(np.minimum(radius, np.pi) / 2) ** 2, 1)
+
+
+def _orbits_per_task(count: int, cones: Cones, samples_each: int, run: Run) -> int:
+    sightings_each = crowded_share(cones.radius).sum() + 1
+    size = min(_MOST_ORBITS, int(_MOST_SIGHTINGS / sightings_each), _MOST_SAMPLES // samples_each)
+    if run.executor is not None or run.threads > 1:
+        size = min(size, count // (8 * run.threads) + 1)  # so that no worker idles for long
+    return max(size, _FEWEST_ORBITS)
+
+
+def _search_part(task: _Task) -> tuple[list[Sightings], NDArray[np.uint8]]:
     """Put the candidates through the full model, from their epochs, as an ephemeris would."""
-    cones, found = task.cones, []
-    status = np.zeros(len(task.states.epoch), np.uint8)
-    for orbit, exposure in _in_batches(_candidates(task)):
+    states, spread, model, cones, screen = task
+    found, rows, status = [], 0, np.zeros(len(states.epoch), np.uint8)
+    at_once = _MOST_SAMPLES // (_COVARIANCE_WEIGHT if spread else 1)
+    for orbit, exposure in candidates(states, spread, model, screen, at_once):
         if abandoned():
             break
-        members, owner = np.unique(orbit, return_inverse=True)
-        states, observer = task.states.take(members), cones.observer[exposure]
-        seen = sample(
-            states, cones.days[exposure], task.model, _ALONE, observer=observer, owner=owner
-        )
+        wanted = np.bincount(orbit, minlength=len(status)) > 0
+        members, owner = states.take(wanted), np.cumsum(wanted)[orbit] - 1
+        days, observer, axis, radius = (column.take(exposure, axis=0) for column in cones)
+        seen = sample(members, days, model, ALONE, observer=observer, owner=owner)
         failed = np.flatnonzero(seen.status)
         np.maximum.at(status, orbit[failed], seen.status[failed])
-        with np.errstate(invalid="ignore"):
-            sightline = direction(seen.barycentric[:, :3] - observer)
-        inside = angle_between(sightline, cones.axis[exposure]) <= cones.radius[exposure]
-        found.append(Sightings(orbit, exposure, seen.heliocentric, seen.barycentric).take(inside))
-    return _joined(found), status
+        offset = seen.barycentric[:, :3] - observer
+        inside = _within(offset, axis, radius)
+        if spread is not None:
+            rest = np.flatnonzero(~inside & (seen.status == 0))
+            covariance = linear_covariance(
+                states, spread, orbit[rest], days[rest], observer[rest], model, ALONE
+            )
+            inside[rest] = reaches_circle(offset[rest], covariance, axis[rest], radius[rest])
+        everything = Sightings(orbit, exposure, seen.heliocentric, seen.barycentric)
+        found.append(everything.take(np.flatnonzero(inside)))
+        check_rows(rows := rows + len(found[-1].orbit), "the objects found so far")
+    return found, status
 
 
-def _candidates(task: _Task) -> Iterator[_Pairs]:
-    """Pairs that include every sighting, and every failure of an orbit at least once.
-
-    Where the bound does not reach from an orbit's epoch to a window, one propagation brings the
-    orbit to the middle of each window, and the bound is tried from there.
-    """
-    states, model, _, perturbers, windows = task
-    everyone = np.arange(len(states.epoch))
-    unbounded = np.empty((len(windows), len(everyone)), bool)
-    for window, doubtful in zip(windows, unbounded, strict=True):
-        balls = enclose(states, model, perturbers, window)
-        doubtful[:] = np.isinf(balls[RADIUS])
-        balls[RADIUS, doubtful] = np.nan
-        yield from _pairs(everyone, balls, window)
-
-    hopeless = _hopeless(states, model)
-    yield everyone[hopeless], np.zeros(np.count_nonzero(hopeless), int)
-
-    rest = np.flatnonzero(unbounded.any(axis=0) & ~hopeless)
-    states, middles = states.take(rest), np.array([window.day for window in windows])
-    moved = sample(states, middles, model, _ALONE)
-    for i, window in enumerate(windows):
-        nearer = states._replace(
-            epoch=np.full(len(rest), window.day),
-            state=moved.heliocentric[:, i],
-            status=moved.status[:, i],
-        )
-        balls = enclose(nearer, model, perturbers, window)
-        balls[RADIUS, ~unbounded[i, rest]] = np.nan
-        yield from _pairs(rest, balls, window)
-
-
-def _hopeless(states: States, model: Model) -> Booleans:
-    """The orbits that fail at every time, so that one exposure is enough to learn why."""
-    outside = ~open_kernel(model.kernel).covers(states.epoch)
-    return (states.status != Status.OK) | (outside & model.planets)
-
-
-def _pairs(orbits: Integers, balls: Floats, window: Window) -> Iterator[_Pairs]:
-    step = _MOST_TESTS // max(len(orbits), 1)
-    for start in range(0, len(window.cones), step):
-        ball, cone = touching(balls, window.cones[start : start + step])
-        yield orbits[ball], window.exposures[start + cone]
-
-
-def _in_batches(pieces: Iterable[_Pairs]) -> Iterator[Integers]:
-    """The same pairs in (2, k) arrays, as few as `_MOST_SAMPLES` allows."""
-    held, count = [], 0
-    for piece in pieces:
-        held.append(np.array(piece))
-        count += len(piece[0])
-        if count >= _MOST_SAMPLES:
-            *full, left = np.hsplit(np.hstack(held), range(_MOST_SAMPLES, count + 1, _MOST_SAMPLES))
-            yield from full
-            held, count = [left], left.shape[1]
-    if count:
-        yield np.hstack(held)
-
-
-def _joined(parts: list[Sightings]) -> Sightings:
-    nothing = Sightings(np.empty(0, int), np.empty(0, int), np.empty((0, 6)), np.empty((0, 6)))
-    return Sightings(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+@np.errstate(invalid="ignore")
+def _within(offset: Floats, axis: Floats, radius: Floats) -> Booleans:
+    chord = np.where(radius < np.pi, 2 * np.sin(radius / 2), np.inf)
+    return norm(direction(offset) - axis) <= chord

@@ -9,9 +9,10 @@ import minorbody_astropy as mb
 from minorbody_astropy.dynamics._sampling import sample
 from minorbody_astropy.planets._bodies import MAJOR_BODIES
 from minorbody_astropy.planets._kernel import open_kernel
-from minorbody_astropy.sky._field._enclosure import RADIUS, enclose, touching
+from minorbody_astropy.sky._field._enclosure import RADIUS, enclose
+from minorbody_astropy.sky._field._index import index_cones, touching
 from minorbody_astropy.sky._field._perturbers import survey
-from minorbody_astropy.sky._field._search import Cones, _windows
+from minorbody_astropy.sky._field._screen import Cones, make_screen
 from tests.sky.field.populations import EPOCH, comets, flybys, main_belt, near_earth, wild
 
 DAY = EPOCH.jd - 2451545.0
@@ -23,7 +24,7 @@ def filling(orbits, day, model="de200", half=4.0, observer="earth"):
     kernel, states = open_kernel(model.kernel), orbits._states()
     days = day + half * np.linspace(-0.999, 0.999, 5)
     place = kernel.state(observer, days)[:, :3]
-    perturbers, [window] = _windows(Cones(days, place, np.eye(5, 3), np.ones(5)), model)
+    perturbers, [window], _ = make_screen(Cones(days, place, np.eye(5, 3), np.ones(5)), model)
     balls = enclose(states, model, perturbers, window)
     bounded = np.isfinite(balls[RADIUS])
     seen = sample(states, days, model, observer=place)
@@ -125,19 +126,27 @@ def test_the_limits_hold_between_the_samples_of_the_kernel(year):
     assert np.linalg.norm(np.diff(sun[:, 3:], axis=0) / 0.25, axis=1).max() < limits.recoil
 
 
-def test_a_ball_touches_a_cone_when_the_angles_add_up():
+@pytest.mark.parametrize(
+    ("count", "widest", "wander"), [(50, 1, 0), (3000, -1.5, 0), (3000, 0.5, 0.01)]
+)
+def test_a_ball_touches_a_cone_when_the_angles_add_up(count, widest, wander):
     rng = np.random.default_rng(1)
-    center, size = rng.normal(size=(3, 203)), rng.uniform(0, 0.5, 203)
+    center, size = rng.normal(size=(3, 203)), 10 ** rng.uniform(-4, -0.3, 203)
+    velocity = 0.02 * rng.normal(size=(3, 203))
     size[0], size[1] = np.inf, np.nan
-    axis = rng.normal(size=(50, 3))
+    axis = rng.normal(size=(count, 3))
     axis /= np.linalg.norm(axis, axis=1, keepdims=True)
-    radius = rng.uniform(0, np.pi / 2, 50)
-    cones = np.column_stack([np.zeros((50, 4)), axis, np.cos(radius), np.sin(radius)])
-    found = np.zeros((203, 50), bool)
-    found[touching(np.vstack([center, 0 * center, size]), cones)] = True
+    radius = np.minimum(10 ** rng.uniform(-4, widest, count), 1.57)
+    after = np.linspace(-4, 4, count)
+    observer = np.outer(after, [0.01, 0.02, 0]) + wander * rng.normal(size=(count, 3))
+    index = index_cones(np.arange(count), after, observer, axis, radius)
+    found = np.zeros((203, count), int)
+    for pairs in touching(np.vstack([center, velocity, size]), index):
+        np.add.at(found, pairs, 1)
 
-    distance = np.linalg.norm(center, axis=0)[:, None]
-    beyond = np.arccos(center.T @ axis.T / distance) - radius
+    offset = center.T[:, None] + velocity.T[:, None] * after[:, None] - observer
+    distance = np.linalg.norm(offset, axis=-1)
+    beyond = np.arccos(np.vecdot(offset, axis) / distance) - radius
     exact = distance * np.sin(np.clip(beyond, 0, np.pi / 2)) <= size[:, None]
-    assert found[exact].all()
+    assert (found[exact] == 1).all()
     assert np.array_equal(found[beyond < np.pi / 2], exact[beyond < np.pi / 2])

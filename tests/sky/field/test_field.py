@@ -13,7 +13,7 @@ from astropy.time import Time
 
 import minorbody_astropy as mb
 from minorbody_astropy import _limits
-from minorbody_astropy.sky._field import _search
+from minorbody_astropy.sky._field import _index, _screen, _search
 from tests.sky.field.populations import EPOCH, comets, flybys, main_belt, near_earth, wild
 
 ANYWHERE = SkyCoord(100 * u.deg, 23 * u.deg)
@@ -195,8 +195,9 @@ def test_the_split_of_the_work_changes_nothing(monkeypatch):
     assert same(workers=3)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert same(executor=pool)
-    for name, value in {"_FEWEST_ORBITS": 7, "_MOST_TESTS": 1000, "_MOST_SAMPLES": 333}.items():
+    for name, value in {"_FEWEST_ORBITS": 7, "_MOST_SAMPLES": 333}.items():
         monkeypatch.setattr(_search, name, value)
+    monkeypatch.setattr(_index, "_PAIRS_AT_ONCE", 1)
     with ThreadPoolExecutor(2) as pool:
         assert same(executor=pool)
 
@@ -211,6 +212,7 @@ def test_many_exposures_cost_few_states_and_little_memory(monkeypatch, years):
         return result
 
     monkeypatch.setattr(_search, "sample", counted)
+    monkeypatch.setattr(_screen, "sample", counted)
     orbits, (centers, radius, times) = main_belt(5000), survey(4000)
     tracemalloc.start()
     found = mb.objects_in_field(orbits, centers, radius, times + years * u.year, workers=1)

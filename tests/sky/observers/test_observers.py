@@ -69,9 +69,23 @@ def test_mixed_codes_match_single_ones_bit_for_bit():
     assert np.isnan(mixed).all(axis=1).tolist() == [False, True, False]
 
 
-@pytest.mark.parametrize("spelling", [568, "Maunakea", " maunakea ", ["568", "Maunakea", "568"]])
+@pytest.mark.parametrize(
+    "spelling", [568, "Maunakea", " maunakea ", ["568", "Maunakea", 568], np.full(3, 568), [b"568"]]
+)
 def test_spellings_of_an_observatory(spelling):
     np.testing.assert_array_equal(state(spelling), state("568"))
+
+
+def test_numbers_are_codes():
+    np.testing.assert_array_equal(state([568, 807, 33]), state(["568", "807", "033"]))
+
+
+def test_places_may_come_in_a_list_or_from_astroplan():
+    astroplan = pytest.importorskip("astroplan")
+    places = EarthLocation.from_geodetic([10, 20, 30], 40, 500)
+    observers = [astroplan.Observer(place) for place in places]
+    np.testing.assert_array_equal(state(observers[0]), state(places[0]))
+    np.testing.assert_array_equal(state([*observers[:2], places[2]]), state(places))
 
 
 def test_an_earth_location_is_where_its_code_is():
