@@ -2,5 +2,6 @@
 
 from ._ephemeris import ephemeris
 from ._field._objects import objects_in_field
+from ._visibility._visible import visible
 
-__all__ = ["ephemeris", "objects_in_field"]
+__all__ = ["ephemeris", "objects_in_field", "visible"]

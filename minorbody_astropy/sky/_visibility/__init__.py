@@ -1,0 +1,1 @@
+"""The list of what can be seen in one night."""
