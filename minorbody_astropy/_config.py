@@ -3,6 +3,7 @@
 from typing import Any
 
 from astropy.config import ConfigItem, ConfigNamespace
+from astropy.config.configuration import get_config_filename
 
 
 class _Item(ConfigItem):
@@ -31,3 +32,8 @@ class Conf(ConfigNamespace):
 
 
 conf = Conf()
+
+
+def settings_file() -> str:
+    """The path of the file that holds the user's settings, whether or not it exists."""
+    return str(get_config_filename(_Item.rootname, rootname=_Item.rootname))
