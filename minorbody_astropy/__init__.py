@@ -7,14 +7,24 @@ names begin with an underscore are private.
 from importlib import import_module
 from types import ModuleType
 
+from . import _startup  # noqa: F401  (before the slow imports)
+
+# isort: split
 from . import frames, planets
 from ._config import conf
 from ._errors import MinorBodyError, MinorBodyWarning
 from .dynamics import Model, acceleration, close_approaches, propagate
-from .fitting import OrbitFit, fit_orbit, initial_orbit, sample_orbits
-from .io import read_observations, read_orbits, write_orbits
+from .fitting import OrbitFit, fit_orbit, initial_orbit, range_orbits, sample_orbits
+from .io import (
+    fetch_catalogue,
+    fetch_observations,
+    fetch_orbits,
+    read_observations,
+    read_orbits,
+    write_orbits,
+)
 from .orbits import NonGrav, Orbit, moid
-from .sky import ephemeris, objects_in_field
+from .sky import ephemeris, objects_in_field, visible
 
 __version__ = "0.1.0"
 
@@ -29,6 +39,9 @@ __all__ = [
     "close_approaches",
     "conf",
     "ephemeris",
+    "fetch_catalogue",
+    "fetch_observations",
+    "fetch_orbits",
     "fit_orbit",
     "frames",
     "initial_orbit",
@@ -36,9 +49,11 @@ __all__ = [
     "objects_in_field",
     "planets",
     "propagate",
+    "range_orbits",
     "read_observations",
     "read_orbits",
     "sample_orbits",
+    "visible",
     "write_orbits",
 ]
 

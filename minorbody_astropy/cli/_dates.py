@@ -1,9 +1,12 @@
 """Dates and steps as people type them."""
 
+import datetime
 import math
+import re
 import time
+import zoneinfo
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
@@ -12,12 +15,16 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError, LimitError
 from .._time._dates import parse_date
-from .._time._scales import as_time, quiet_erfa, tdb_days
+from .._time._scales import as_time, quiet_erfa, tdb_days, time_from_days, to_days, utc_jd
 from .._units import J2000, J2000_MJD, SECONDS_PER_DAY
+from ..sky._night import SUNSET_ALTITUDE, Site, dark_hours
 from ._values import measure
 
 MAX_TIMES = 5_000_000
+TONIGHT = "tonight"
+DAYS_FROM_TODAY = {"yesterday": -1, "today": 0, "tomorrow": 1}
 
+_J2000_CLOCK = datetime.datetime(2000, 1, 1, 12)
 _J2000_UNIX = 946728000
 _CALENDAR = (1721425.5 - J2000, 5373484.5 - J2000)  # the years 1 to 9999
 _SLACK = 1e-4 / SECONDS_PER_DAY  # more than the rounding of a typed JD
@@ -67,11 +74,22 @@ class Date(NamedTuple):
 
 
 def date(text: str) -> Date:
-    """A calendar date, a JD, an MJD, "now" or "today". It is UTC unless it ends in TT or TDB."""
+    """A calendar date, a JD, an MJD, a word such as "now", or a distance from now such as +2h.
+
+    It is UTC unless it ends in a time scale or a time zone.
+    """
     plain = " ".join(text.casefold().split())
-    if plain in ("now", "today"):
-        unit = 60 if plain == "now" else SECONDS_PER_DAY
-        return Date((time.time() // unit * unit - _J2000_UNIX) / SECONDS_PER_DAY, "utc")
+    if plain == "now":
+        return _from_unix(_now() // 60 * 60)
+    if plain in DAYS_FROM_TODAY:
+        return _from_unix((_now() // SECONDS_PER_DAY + DAYS_FROM_TODAY[plain]) * SECONDS_PER_DAY)
+    if plain == TONIGHT:
+        raise InputError("is a span of time: use it as --start")
+    if re.fullmatch(r"[+-][\d.]+ ?[a-z]+", plain):
+        return Date(date("now").days + float(f"{plain[0]}1") * duration(plain[1:]), "utc")
+    clock, _, zone = text.strip().rpartition(" ")
+    if clock and re.fullmatch(r"[A-Za-z]+/[\w/+-]+", zone):
+        return _in_zone(clock, time_zone(zone))
     typed = parse_date(text)
     if typed.form == "number" and typed.days + J2000_MJD < 10_000:
         raise InputError("may be a year or an MJD: write YYYY-MM-DD, or MJD before the number")
@@ -80,6 +98,54 @@ def date(text: str) -> Date:
     if typed.second >= 60:
         raise InputError("is in a leap second: give it in TT")
     return Date(typed.days, typed.scale or "utc")
+
+
+def start(text: str) -> Date | str:
+    """A date, or `TONIGHT`, which has to wait until the observer is known."""
+    return TONIGHT if text.strip().casefold() == TONIGHT else date(text)
+
+
+def sunset_tonight(observer: Any) -> Date:
+    """The minute in which the Sun sets this evening; or set, if the night has begun."""
+    site = Site.of(observer)
+    night = dark_hours(site, site.current_night(date("now").days), SUNSET_ALTITUDE)
+    if night is None:
+        raise InputError(f"the Sun does not set tonight at {site.label}: give a time")
+    sunset = utc_jd(time_from_days(night[0]))
+    return Date(math.floor(to_days(sunset) * 1440) / 1440, "utc")
+
+
+def time_zone(text: str) -> datetime.tzinfo:
+    """A zone by its name, such as Europe/Berlin in any letter case, or by its offset from UTC."""
+    offset = re.fullmatch(r"(?:utc|gmt)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?", text.casefold())
+    if offset and text:
+        sign, hours, minutes = offset.groups("0")
+        size = datetime.timedelta(hours=int(hours), minutes=int(minutes))
+        return datetime.timezone(-size if sign == "-" else size)
+    names = {name.casefold(): name for name in zoneinfo.available_timezones()}
+    if text.casefold() not in names:
+        raise InputError("has no known time zone: write one as Europe/Berlin, or as +01:00")
+    return zoneinfo.ZoneInfo(names[text.casefold()])
+
+
+def _in_zone(text: str, zone: datetime.tzinfo) -> Date:
+    """The UTC at which the clocks of a zone show a date."""
+    reading = date(text)
+    if parse_date(text).scale:
+        raise InputError("cannot have a time zone")
+    clock = _J2000_CLOCK + datetime.timedelta(reading.days)
+    first, second = (zone.utcoffset(clock.replace(fold=fold)) for fold in (0, 1))
+    if first != second or first is None:
+        raise InputError("is skipped or repeated as the clocks change: write its offset, as +01:00")
+    return Date(reading.days - first / datetime.timedelta(1), "utc")
+
+
+def _now() -> float:
+    return time.time()
+
+
+def _from_unix(seconds: float) -> Date:
+    return Date((seconds - _J2000_UNIX) / SECONDS_PER_DAY, "utc")
 
 
 def duration(text: str) -> float:

@@ -3,11 +3,14 @@
 import gc
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 
 from .._errors import MinorBodyError
+from .._startup import leave_at_once
 from ._parser import parse
 from ._terminal import report
 
@@ -25,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     if argv is None:
         gc.freeze()  # searching the imported modules for garbage would add a third to a short run
+        _take_signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has ± or é
     try:
@@ -36,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 sys.stdout.flush()
             finally:
                 _report_warnings(caught)
-    except SystemExit as stop:  # argparse has printed the help, or a mistake of usage
+    except SystemExit as stop:  # argparse has printed the help, or a mistake; or a signal came
         return int(stop.code or 0)
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -50,6 +54,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         report("error", _explain(error))
         return _FAILED
     return 0
+
+
+def _take_signals() -> None:
+    """From here on a signal unwinds the stack, so that a half-written file is removed."""
+
+    def leave(number: int, frame: object) -> None:
+        raise SystemExit(128 + number)
+
+    if threading.current_thread() is threading.main_thread():
+        if signal.getsignal(signal.SIGINT) is leave_at_once:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        for name in ("SIGTERM", "SIGHUP"):  # under nohup, the second is ignored and stays so
+            if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+                signal.signal(getattr(signal, name), leave)
 
 
 def _report_warnings(caught: list[warnings.WarningMessage]) -> None:

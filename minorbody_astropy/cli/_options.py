@@ -10,11 +10,11 @@ from typing import Any
 
 from astropy.time import Time
 
+from .._config import conf
 from .._errors import InputError, import_extra
 from ..dynamics._model import NAMED_MODELS
-from ..io import read_orbits
-from ..orbits import Orbit
 from . import _dates, _values
+from ._inputs import add_orbits, selected_orbits  # noqa: F401
 
 _CONNECTION_SECONDS = 10
 
@@ -46,38 +46,16 @@ def add_command(commands: Any, name: str, run: Callable[[Namespace], None]) -> A
     return parser
 
 
-def add_orbits(parser: ArgumentParser) -> None:
-    """FILE and ``--object``."""
-    parser.usage = "%(prog)s FILE [options]"
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="orbits: MPCORB or CometEls rows, Horizons output, JPL's or the MPC's JSON, or a "
-        "table; gzipped or not",
-    )
-    parser.add_argument(
-        "--object",
-        action="append",
-        metavar="NAME",
-        help="a number, name or designation; repeat it for several (default: all in the file)",
-    )
-
-
-def selected_orbits(args: Namespace) -> Orbit:
-    """The orbits of the file, or those that ``--object`` names, in one dimension."""
-    orbits = read_orbits(args.file)
-    return orbits[args.object] if args.object else orbits
-
-
 def add_span(parser: ArgumentParser, default_stop: str) -> Any:
     """``--start`` and ``--stop``, in a group that is returned."""
     group = parser.add_argument_group(
         "times",
-        'A DATE is 2029-04-13, "2029-Apr-13 21:46", "JD 2462240.5", "MJD 62240", today\n'
-        "or now. It is UTC unless it ends in TT or TDB.",
+        'A DATE is 2029-04-13, "2029-Apr-13 21:46", "JD 2462240.5" or "MJD 62240". It is\n'
+        "UTC unless it ends in TT, TDB or a time zone, such as +02:00 or Europe/Madrid.\n"
+        "It may also be now, today, tomorrow, tonight (sunset), or +2h from now.",
     )
     group.add_argument(
-        "--start", type=typed(_dates.date), metavar="DATE", help="the first time (default: now)"
+        "--start", type=typed(_dates.start), metavar="DATE", help="the first time (default: now)"
     )
     group.add_argument(
         "--stop",
@@ -91,6 +69,8 @@ def add_span(parser: ArgumentParser, default_stop: str) -> Any:
 def span(args: Namespace, default: float) -> tuple[_dates.Date, float]:
     """The start, and the days from it to the stop."""
     start = args.start or _dates.date("now")
+    if start == _dates.TONIGHT:
+        start = _dates.sunset_tonight(getattr(args, "observer", None))
     return start, start.days_until(default if args.stop is None else args.stop)
 
 
@@ -137,10 +117,11 @@ def add_observer(parser: ArgumentParser, default: str = "") -> None:
     parser.add_argument(
         "--observer",
         type=typed(_values.observer),
-        default=None if default else "500",
+        default=None if default else conf.observer or "500",
         metavar="SITE",
-        help="an MPC code or name, a planet, moon, or LON,LAT,HEIGHT in degrees east, degrees "
-        f"north and metres (default: {default or '500'}, the centre of the Earth)",
+        help="an observatory's MPC code or name; a place such as 48.1N,11.6E,520m or "
+        "LON,LAT,HEIGHT; a planet, or moon; 500 is the centre of the Earth "
+        f"(default: {default or 'the site in your settings, or else 500'})",
     )
 
 

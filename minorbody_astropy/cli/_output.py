@@ -4,7 +4,7 @@ import contextlib
 import shutil
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Generator, Iterable, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from astropy.table import QTable, vstack
 
@@ -19,6 +19,8 @@ MAX_HELD_ROWS = 5_000_000  # about 1 GB as an ephemeris, before the copies that 
 _FIGURE_SUFFIXES = {".png": "png", ".pdf": "pdf", ".svg": "svg", ".jpg": "jpg", ".jpeg": "jpg"}
 _HELD_FORMATS = ("fits", "votable")
 _LEAST_BYTES_PER_ROW = 150  # of text; a request is refused only if it certainly cannot fit
+
+Title: TypeAlias = Callable[[QTable], str | list[str]]  # one line, or several
 
 
 def add_output(parser: ArgumentParser, figure: str, *, orbits: bool = False) -> Any:
@@ -70,8 +72,8 @@ def check_size(args: Namespace, rows: int, suffixes: dict[str, str] = TABLE_SUFF
         free = shutil.disk_usage(check_target(args.output, args.overwrite).parent).free
         if (size := rows * _LEAST_BYTES_PER_ROW) > free and not getattr(args, "columns", None):
             raise LimitError(
-                f"{rows:,} rows need at least {size / 1e9:,.1f} GB, and the disk of {args.output} "
-                f"has {free / 1e9:,.1f} GB free: choose fewer objects, or a longer --step"
+                f"{rows:,} rows need at least {_in_words(size)}, and the disk of {args.output} "
+                f"has {_in_words(free)} free: make room, or {_ask_for_less(args)}"
             )
 
 
@@ -80,15 +82,24 @@ def _check_held(args: Namespace, rows: int, suffixes: dict[str, str] = TABLE_SUF
     if rows > MAX_HELD_ROWS and (is_held or args.plot):
         raise LimitError(
             f"{rows:,} rows are too many for {args.plot or args.output}, which is built in memory "
-            f"from at most {MAX_HELD_ROWS:,}: choose fewer objects or a longer --step, or write "
+            f"from at most {MAX_HELD_ROWS:,}: {_ask_for_less(args)}, or write "
             "only a .ecsv or .csv file, which takes any number"
         )
+
+
+def _in_words(size: int) -> str:
+    power = min((len(str(size)) - 1) // 3, 4)
+    return f"{size / 1000**power:,.{min(power, 1)}f} {('bytes', 'kB', 'MB', 'GB', 'TB')[power]}"
+
+
+def _ask_for_less(args: Namespace) -> str:
+    return "choose fewer objects" + " or a longer --step" * hasattr(args, "step")
 
 
 def deliver(
     chunks: Generator[QTable],
     args: Namespace,
-    title: Callable[[QTable], str],
+    title: Title,
     figure: str,
     for_terminal: Callable[[QTable], QTable] = QTable,
 ) -> None:
@@ -114,14 +125,13 @@ def deliver(
         warn(f"there are no rows, so {args.plot} is not drawn")
 
 
-def show(
-    chunks: Iterable[QTable], title: Callable[[QTable], str], view: Callable[[QTable], QTable]
-) -> None:
+def show(chunks: Iterable[QTable], title: Title, view: Callable[[QTable], QTable]) -> None:
     """Print a title, and then a `view` of each chunk."""
     printer, rows = Printer(), 0
     for index, chunk in enumerate(chunks):
         if index == 0:
-            print(printable(title(chunk)), end="\n\n")
+            lines = [heading] if isinstance(heading := title(chunk), str) else heading
+            print(*map(printable, lines), sep="\n", end="\n\n")
         if len(chunk):
             printer.print(view(chunk))
         rows += len(chunk)

@@ -14,7 +14,7 @@ from . import _commands
 from ._terminal import report
 
 _NEGATIVE = re.compile(r"-\.?\d")
-_END_OF_DATE = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?|UTC|TT|TDB", re.IGNORECASE)
+_END_OF_DATE = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?([+-]\d\d:\d\d)?|UTC|TT|TDB", re.IGNORECASE)
 _DATE_OPTIONS = ("--start", "--stop", "--at", "--to", "--epoch")
 
 

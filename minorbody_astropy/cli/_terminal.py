@@ -30,7 +30,9 @@ _FORMAT_OF_COLUMN = {
         ".6f": "inc node argp M",
         ".4f": "ecliptic_lon ecliptic_lat galactic_lon galactic_lat helio_lon helio_lat",
         ".3f": "latitude longitude",
-        ".2f": "airmass moon_illumination H",
+        ".2f": "airmass moon_illumination H sigma palermo",
+        ".2e": "probability probability_error",
+        ".3g": "energy",
         ".5g": "d_position d_delta d_ra d_dec separation true_of_date earth_fixed",
     }.items()
     for name in names.split()
@@ -99,13 +101,17 @@ def _format(name: str, column: Any) -> _Column:
     if isinstance(column, Time):
         return _Column(name, column.scale.upper(), _dates(column), "<")
     values = np.asarray(getattr(column, "unmasked", column))
-    if values.dtype.kind in "UTS":
-        return _Column(name, "", [printable(text) for text in values.astype(str).tolist()], "<")
+    masked = np.broadcast_to(getattr(column, "mask", False), values.shape)
+    if values.ndim > 1:  # a column of the user's own may be anything
+        return _Column(name, "", [printable(str(cell)) for cell in values.tolist()], "<")
+    if values.dtype.kind not in "biuf":
+        texts = [printable(text) for text in values.astype(str).tolist()]
+        return _Column(name, "", _blanked(texts, masked), "<")
     if values.dtype.kind == "b":
-        return _Column(name, "", np.where(values, "yes", "no").tolist())
+        return _Column(name, "", _blanked(np.where(values, "yes", "no").tolist(), masked))
     if values.dtype.kind in "iu":
-        return _Column(name, "", values.astype(str).tolist())
-    absent = np.isnan(values) | getattr(column, "mask", False)
+        return _Column(name, "", _blanked(values.astype(str).tolist(), masked))
+    absent = np.isnan(values) | masked
     unit, cells = _numbers(name, np.where(absent, 0.0, values), column.unit or u.one)
     return _Column(name, unit, _blanked(cells, absent))
 

@@ -10,7 +10,8 @@ import astropy.units as u
 from astropy.coordinates import EarthLocation
 
 from .._errors import InputError
-from .._tables._measures import degrees, measure, number_and_word
+from .._tables._measures import measure, number_and_word
+from ..sky._sites import parse_site
 
 LUNAR_DISTANCE = u.def_unit("LD", 384_400 * u.km)
 
@@ -43,11 +44,6 @@ def words(text: str) -> list[str]:
 
 
 def observer(text: str) -> str | EarthLocation:
-    """A place given as ``lon,lat,height``. A code or a name is left for the library to look up."""
-    if not re.fullmatch(r"[-+−\d.: ]+(,[-+−\d.: ]+){1,2}m?", text):
-        return text
-    lon, lat, height, *_ = [*text.removesuffix("m").split(","), "0"]
-    east, north = (degrees(angle, 1, "-16.51,28.30,2390") for angle in (lon, lat))
-    if not abs(north) <= 90:
-        raise InputError("has a latitude beyond 90 degrees: the order is LON,LAT,HEIGHT")
-    return EarthLocation.from_geodetic(east * u.deg, north * u.deg, number(height) * u.m)
+    """A place on the ground. A code or a name is left for the library to look up."""
+    site = parse_site(text)
+    return text if site is None else site
