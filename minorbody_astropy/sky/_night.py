@@ -43,7 +43,7 @@ class Site(NamedTuple):
             observer, time_from_days(np.array([(kernel.start + kernel.stop) / 2])), kernel
         )
         try:
-            ((x, y, _),) = view.ground().site
+            ((x, y, _),) = view.ground()
         except InputError:
             raise InputError(f"a night needs a site on the ground, not {view.label}") from None
         return cls(observer, view.label, math.atan2(y, x) / math.tau, kernel)
