@@ -2,9 +2,13 @@
 
 Its errors go on from the text, as in ``f"{text!r} {error}"``, so that each caller can say where
 the text stood.
+
+A date before 1582 October 15 is in the Julian calendar, as at JPL and the Minor Planet Center.
+The exception is the form of ISO 8601, which that standard and astropy define as always Gregorian.
 """
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
@@ -14,6 +18,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._units import J2000, SECONDS_PER_DAY, Floats
+from ._calendar import REFORM, calendar_days
 from ._packed import unpack_date
 
 Clock: TypeAlias = tuple[int, int, int, int, int, float]  # from the year to the second
@@ -30,13 +35,15 @@ _YEAR, _DAY, _MONTH = r"(?P<year>\d{4})", r"(?P<day>\d\d?)", r"(?P<month>\d\d?|[
 _WORD, _FRACTION = r"(?P<month>[a-z]{3,9})", r"(?P<fraction>[.,]\d*)?"
 _SCALE = rf" ?\(?(?P<scale>z|{'|'.join(SCALES)})?\)?"
 _CLOCK = (
-    r"[ t](?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d*)?))?"
-    r"(?: ?(?P<zone>[+-](?:0\d|1[0-4])(?::?[0-5]\d)?))?"
+    r"[ t](?P<hour>\d\d?):(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:[.,]\d*)?))?"
+    r"(?: ?(?P<half>am|pm))?(?: ?(?P<zone>[+-](?:0\d|1[0-4])(?::?[0-5]\d)?))?"
 )
 _LAYOUTS = [
     re.compile(f"{layout}(?:{_CLOCK})?{_SCALE}", re.ASCII)
     for layout in (
-        rf"(?:a\.d\. )?{_YEAR}[-/. ]{_MONTH}\.?[-/. ]{_DAY}{_FRACTION}",
+        rf"(?P<iso>){_YEAR}-(?P<month>\d\d?)-{_DAY}",
+        rf"(?P<iso>){_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
+        rf"(?P<era>a\.d\. |b\.c\. |-)?{_YEAR}[-/. ]{_MONTH}\.?[-/. ]{_DAY}{_FRACTION}",
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d){_FRACTION}",
         rf"{_DAY}\.{_MONTH}\.{_YEAR}",
         rf"{_DAY}[-/ ]{_WORD}\.?[-/ ]{_YEAR}",
@@ -47,6 +54,9 @@ _LAYOUTS = [
 _NOT_THOUSANDS = r"(?!\d{1,3},\d{3}\b)"  # 60,000 may be either of two numbers
 _DAY_NUMBER = re.compile(
     rf"(?P<count>m?jd)?[ =:]*{_NOT_THOUSANDS}(?P<whole>\d{{1,7}}){_FRACTION}{_SCALE}", re.ASCII
+)
+_ISO_LINE = re.compile(
+    r"^(\d{4})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d(?:\.\d*)?))?)?$", re.ASCII | re.MULTILINE
 )
 _PACKED = re.compile(r"[I-L]\d\d[1-9A-C][1-9A-V]\d*")
 
@@ -108,6 +118,17 @@ def julian_dates(dates: Sequence[Date], scale: str) -> tuple[Floats, Floats]:
     return start, fraction + part
 
 
+def iso_julian_dates(texts: list[str], scale: str) -> tuple[Floats, Floats] | None:
+    """What `parse_date` and `julian_dates` give, sooner, if every text is a plain ISO date."""
+    lines = "\n".join(texts)
+    if not len(found := _ISO_LINE.findall(lines)) == len(texts) == lines.count("\n") + 1:
+        return None
+    *fields, second = ([part or "0" for part in column] for column in zip(*found, strict=True))
+    whole = np.array([list(map(int, field)) for field in fields], "i4")
+    jd1, jd2, status = erfa.ufunc.dtf2d(scale.upper(), *whole, list(map(float, second)))
+    return (jd1, jd2) if np.isin(status, (0, 1)).all() else None  # 1 only calls the year dubious
+
+
 def _counted(part: dict[str, str], count: str) -> Date:
     whole, count = int(part["whole"]), part["count"] or count
     is_mjd = count == "mjd" or (not count and whole < LARGEST_MJD)
@@ -120,18 +141,17 @@ def _counted(part: dict[str, str], count: str) -> Date:
 
 
 def _dated(part: dict[str, str]) -> Date:
-    month, day = _order(part["either"]) if "either" in part else (part["month"], part["day"])
-    hour, minute, second = (
-        int(part["hour"] or 0),
-        int(part["minute"] or 0),
-        _decimal(part["second"]),
-    )
-    try:
-        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
-        start = datetime.date(int(part["year"]), number, int(day)).toordinal() + _ORDINAL_ZERO
-        datetime.time(hour, minute)
-    except ValueError:
-        raise InputError("is not in the calendar") from None
+    hour, minute = int(part["hour"] or 0), int(part["minute"] or 0)
+    second = _decimal(part["second"])
+    start = _midnight(part)
+    if (
+        math.isnan(start)
+        or minute > 59
+        or hour not in (range(1, 13) if part["half"] else range(24))
+    ):
+        raise InputError("is not in the calendar")
+    if part["half"]:
+        hour = hour % 12 + 12 * (part["half"] == "pm")
     later, minute = divmod(60 * hour + minute - _zone_minutes(part["zone"]), 1440)
     fraction = part.get("fraction", "")
     form: Literal["day", "time"] = "time" if part["hour"] or fraction[1:] else "day"
@@ -139,6 +159,20 @@ def _dated(part: dict[str, str]) -> Date:
     if second >= 60 and erfa.ufunc.dtf2d((date.scale or "utc").upper(), *date.clock())[2] > 1:
         raise InputError(f"is not in the calendar: that minute has no second {second:g}")
     return date
+
+
+def _midnight(part: dict[str, str]) -> float:
+    """The Julian date at which the day starts. NaN if there is no such day."""
+    name, day = _order(part["either"]) if "either" in part else (part["month"], part["day"])
+    year = int(part["year"])
+    year = {"b.c. ": 1 - year, "-": -year}.get(part.get("era", ""), year)
+    try:
+        date = year, int(name) if name.isdigit() else _MONTHS.index(name[:3]) + 1, int(day)
+        if date < REFORM and "iso" not in part and int(day):
+            return J2000 + float(calendar_days(*np.array(date, float)))
+        return datetime.date(*date).toordinal() + _ORDINAL_ZERO
+    except ValueError:
+        return math.nan
 
 
 def _order(pair: str) -> tuple[str, str]:

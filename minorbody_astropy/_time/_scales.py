@@ -5,7 +5,9 @@ is dubious, nothing is downloaded, civil time before 1960 is UT, and TDB is alwa
 """
 
 import contextlib
+import datetime
 import os
+import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -19,7 +21,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, InputTypeError
 from .._units import J2000, SECONDS_PER_DAY, Floats
-from ._dates import julian_dates, parse_date
+from ._dates import iso_julian_dates, julian_dates, parse_date
 from ._delta_t import delta_t
 from ._grid import on_grid
 
@@ -28,6 +30,9 @@ JulianDate: TypeAlias = tuple[Floats, Floats]  # in two parts, the first a whole
 _UTC_START = 2436934.5  # 1960 January 1
 _UTC_START_IN_TT = _UTC_START - J2000 + (erfa.TTMTAI + 0.943482) / SECONDS_PER_DAY
 _CALENDAR = (-31738.5, 1e9)  # the Julian dates that ERFA can turn into UTC: from the year −4799
+_DATE_TYPES = (str, bytes, datetime.date, np.datetime64)
+_ABSENT = frozenset({"", "None", "nan", "NaT", "<NA>"})
+_ASTROPYS_OWN = re.compile(r"[JB]\d|\d{4}:\d|[+-]\d{5}-")  # J2000.0, 2029:103:21:46
 
 # Two threads that overlapped in `quiet_erfa` would each restore the other's settings, for good.
 _settings_lock = threading.RLock()
@@ -89,21 +94,50 @@ def interval(start: Any, stop: Any) -> tuple[float, float]:
 
 
 def _parse(value: Any, name: str) -> Time:
+    """Astropy would warn of a dubious year, so dates are read here."""
     if _mixes_scales(value):
         jd1, jd2 = np.stack([tdb_jd(as_time(item, name)) for item in value], axis=1)
         return time_from_jd((jd1, jd2), "tdb")
-    with contextlib.suppress(TypeError, ValueError), quiet_erfa():
-        return Time(value)
-    items, shown = np.asarray(value, dtype=object), f"{value!r:.60}"
-    if any(isinstance(item, str) for item in items.flat):
-        return _from_texts([str(item) for item in items.flat], name).reshape(items.shape)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], Time):
+        items = np.array([])  # numpy would take each Time apart, slowly
+    else:
+        items = np.asarray(value, dtype=None if hasattr(value, "__array__") else object)
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked values: leave those out")
+    if texts := _as_texts(items, name):
+        time = _from_texts(texts, name).reshape(items.shape)
+        if items.dtype.kind == "M" or isinstance(items.flat[0], np.datetime64):
+            time.format = "datetime64"
+        elif isinstance(items.flat[0], datetime.datetime):
+            time.format = "datetime"
+        return time
+    with contextlib.suppress(TypeError, ValueError):
+        return Time(items if items.dtype.kind in "USM" else value)
+    shown = f"{value!r:.60}"
     raise InputTypeError(
         f"{name} must be an astropy Time or dates such as '2029-04-13 21:46:00', not {shown}; "
         "for a Julian date, use Time(jd, format='jd', scale='tdb')"
     )
 
 
+def _as_texts(items: NDArray[Any], name: str) -> list[str]:
+    """Texts and datetimes as text. Nothing, if these are something else."""
+    if items.dtype.kind == "M":
+        items = np.datetime_as_string(items.astype(np.promote_types(items.dtype, "M8[s]")))
+    cells = np.ravel(items).tolist() if items.dtype.kind in "USTO" else []
+    if not any(isinstance(cell, _DATE_TYPES) for cell in cells):
+        return []
+    texts = [cell.decode("latin-1") if isinstance(cell, bytes) else str(cell) for cell in cells]
+    if not _ABSENT.isdisjoint(texts):
+        raise InputError(f"{name} has missing values: leave those out")
+    return texts
+
+
 def _from_texts(texts: list[str], name: str) -> Time:
+    if jd := iso_julian_dates(texts, "utc"):
+        time = time_from_jd(jd, "utc")
+        time.format = "isot" if "T" in texts[0] else "iso"
+        return time
     dates = []
     for text in texts:
         try:
@@ -111,6 +145,9 @@ def _from_texts(texts: list[str], name: str) -> Time:
             if dates[-1].form == "number":
                 raise InputError("may be a year or an MJD: write YYYY-MM-DD, or MJD before it")
         except InputError as error:
+            if _ASTROPYS_OWN.match(text):
+                with contextlib.suppress(ValueError):
+                    return Time(texts)
             raise InputError(f"cannot read {name}: {text!r:.60} {error}") from None
     jd1, jd2 = julian_dates(dates, "utc")
     scales = np.array([date.scale or "utc" for date in dates])
