@@ -3,17 +3,21 @@
 pandas, polars and pyarrow are never imported here: their tables are known by what they can do.
 """
 
-from collections.abc import Mapping
+import contextlib
+import itertools
+import json
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Column, MaskedColumn, Row, Table
+from astropy.table import Column, MaskedColumn, Row, Table, vstack
 from astropy.time import Time
 
 from .._errors import FormatError, InputTypeError
 from .._time._scales import as_time
-from ._strings import TEXT, compact
+from ._strings import MAX_NAME, TEXT, compact
 
 
 def is_table(value: Any) -> bool:
@@ -29,7 +33,7 @@ def as_table(value: Any, name: str = "table") -> Table:
     """The argument `name` as a table. An astropy one is returned as it is.
 
     Nulls become masked cells. Datetimes stay so, since they have no time scale, unless they have
-    a time zone: then they are UTC.
+    a time zone: then they are UTC. A frame's nested column becomes several, as in ``time.days``.
     """
     if isinstance(value, Table):
         return value
@@ -45,20 +49,42 @@ def as_table(value: Any, name: str = "table") -> Table:
     if isinstance(value, list | tuple):
         keys = dict.fromkeys(key for row in value for key in row)
         value = {key: [row.get(key) for row in value] for key in keys}
-    pairs = list(value.items()) if isinstance(value, Mapping) else _frame_columns(value) or []
-    columns = _same_length([as_column(cells) for _, cells in pairs])
-    return Table(columns, names=distinct([str(label) for label, _ in pairs]), copy=False)
+    if isinstance(value, Mapping):
+        pairs = [(str(label), as_column(cells)) for label, cells in value.items()]
+    else:
+        frame = _frame_columns(value) or []
+        pairs = [pair for label, cells in frame for pair in _unnested(str(label), as_column(cells))]
+    columns, names = (
+        _same_length([pair[1] for pair in pairs]),
+        distinct([pair[0] for pair in pairs]),
+    )
+    return Table(columns, names=names, meta=_frame_meta(value), copy=False)
 
 
 def as_column(cells: Any) -> Any:
     """A series, a list or a single value as a column, with the unit or time scale of its cells."""
-    if isinstance(cells, np.ndarray | Time):
+    if isinstance(cells, np.ndarray | Time) or hasattr(cells, "transform_to"):
         return cells if cells.ndim else cells.reshape(1)
     if hasattr(cells, "to_numpy"):
         return _from_series(cells)
     if isinstance(cells, str | bytes | Mapping) or not np.iterable(cells):
         cells = [cells]
     return _from_objects(list(cells))
+
+
+def stack(tables: list[Table]) -> Table:
+    """Batches of rows as one table, in which one long text does not widen all the others."""
+    columns = [column for table in tables for column in table.itercols()]
+    wide = {c.name for c in columns if isinstance(c, Column) and _may_hold_long_text(c)}
+    for table, name in itertools.product(tables, wide):
+        table[name] = table[name].astype(object)
+    whole = vstack(tables, metadata_conflicts="silent")
+    whole.meta = tables[0].meta
+    return whole
+
+
+def _may_hold_long_text(column: Column) -> bool:
+    return column.dtype.kind == "O" or (column.dtype.kind == "U" and column.itemsize > 4 * MAX_NAME)
 
 
 def distinct(labels: list[str]) -> list[str]:
@@ -84,14 +110,37 @@ def _frame_columns(frame: Any) -> list[tuple[Any, Any]] | None:
     return None
 
 
+def _frame_meta(frame: Any) -> dict[str, Any]:
+    """The ``attrs`` of a pandas frame, or the metadata of an Arrow table."""
+    keywords = getattr(getattr(frame, "schema", None), "metadata", None)
+    if not isinstance(keywords, Mapping):
+        return dict(frame.attrs) if hasattr(frame, "iloc") else {}
+    meta = {k.decode(errors="replace"): v.decode(errors="replace") for k, v in keywords.items()}
+    with contextlib.suppress(KeyError, TypeError, ValueError):
+        meta |= json.loads(meta.pop("PANDAS_ATTRS"))
+    return meta
+
+
+def _unnested(label: str, column: Any) -> Iterator[tuple[str, Any]]:
+    cells = column.tolist() if getattr(column, "dtype", None) == "O" else []
+    records = [cell for cell in cells if cell is not None]
+    if not records or not all(isinstance(record, Mapping) for record in records):
+        yield label, column
+        return
+    for key in dict.fromkeys(key for record in records for key in record):
+        yield from _unnested(f"{label}.{key}", as_column([(c or {}).get(key) for c in cells]))
+
+
 def _from_series(series: Any) -> Any:
     kind = series.dtype if hasattr(series, "dtype") else series.type
     zoned = getattr(kind, "tz", None) or getattr(kind, "time_zone", None)
-    values = np.asarray(series)
-    if values.dtype.kind == "M" and not zoned:
-        return _masked(values, np.isnat(values))
-    if values.dtype.kind in "biu" or (values.dtype.kind == "f" and not np.isnan(values).any()):
-        return values
+    # Whole numbers with gaps would come as floats, and lose digits.
+    if re.match("(?i)u?int|float|double|timestamp|date", str(kind)) and not zoned:
+        values = np.asarray(series)
+        if values.dtype.kind in "iuM" or (
+            values.dtype.kind == "f" and "int" not in str(kind).lower()
+        ):
+            return _masked(values, np.isnan(values))
     if hasattr(series, "isna"):
         cells = np.where(series.isna(), None, series.astype(object)).tolist()
     else:
@@ -117,7 +166,7 @@ def _from_objects(cells: list[Any]) -> Any:
             return _masked(quantity.value, absent, quantity.unit)
         if all(isinstance(cell, str) for cell in present):
             return _masked(compact(np.array(filled, dtype=TEXT)), absent)
-        if not any(isinstance(cell, str | bytes) for cell in present):
+        if not any(isinstance(cell, str | bytes | Mapping) for cell in present):
             return _masked(np.array(filled), absent)
     except (TypeError, ValueError):
         pass  # the cells will be reported, should the column be needed

@@ -3,9 +3,11 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, dropwhile, islice
+from itertools import chain, dropwhile, islice, takewhile
 from typing import NamedTuple
 
+from .._errors import FormatError, LimitError, first_few
+from ._headings import is_note
 from ._problems import Problems
 from ._source import Source
 
@@ -15,7 +17,7 @@ MAX_COLUMNS = 1000
 _MAX_CELL_LINES, _MAX_SPANNED_LINE = 20, 5000  # joined, they stay within a line's limit
 _ROWS_SAMPLED = 20  # to tell padding from a stray delimiter: a stray is not on every one of 20
 _DELIMITERS = ",;\t| "
-_RULE = re.compile(r"[-=+:| ]+")
+_RULE = re.compile(r"[-=+:|* ]+|\$\$SOE,*")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _DECIMAL_POINT = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
@@ -25,19 +27,72 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 class Header(NamedTuple):
     """The line that names the columns."""
 
-    number: int
+    source: Source  # the file, or the sheet of a workbook
+    number: int  # of the line, or of the line of units below it
     delimiter: str
     names: list[str]
+    other_sheets: tuple[str, ...] = ()  # which have a header too
 
 
 def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> Header | None:
     """The first line whose cells, under some delimiter, satisfy `is_header`."""
-    for number, line in islice(source.lines(), MAX_TITLE_LINES + 1):
+    headers = [h for sheet in source.sheets or [source] if (h := _find_header(sheet, is_header))]
+    others = tuple(header.source.label.rpartition(", ")[2] for header in headers[1:])
+    return headers[0]._replace(other_sheets=others) if headers else None
+
+
+def check_width(columns: int, label: str) -> None:
+    """Refuse a table of too many columns."""
+    if columns > MAX_COLUMNS:
+        raise LimitError(
+            f"{label} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}: leave some out"
+        )
+
+
+def comments(header: Header) -> list[str]:
+    """The title above a header and the comments below it. Two cells are a key and its value."""
+    title = takewhile(lambda numbered: numbered[0] < header.number, header.source.lines())
+    below = islice(re.finditer(rb"\n(#.*)", header.source.data), MAX_TITLE_LINES)
+    lines = []
+    for line in (*(line for _, line in title), *(m[1].decode(errors="replace") for m in below)):
+        cells = [line] if header.delimiter == " " else _split(line, header.delimiter)
+        if (cells := list(filter(None, cells))) and len(cells) < len(header.names) - 1:
+            is_pair = len(cells) == 2 and not re.search("[:=].", cells[0])
+            lines.append(f"{cells[0].rstrip(':=')}: {cells[1]}" if is_pair else ", ".join(cells))
+    return list(dict.fromkeys(lines))
+
+
+def _find_header(source: Source, is_header: Callable[[list[str]], bool]) -> Header | None:
+    lines = list(islice(source.lines(), MAX_TITLE_LINES + 3))
+    wide_lines = 0
+    for place, (number, line) in enumerate(lines[: MAX_TITLE_LINES + 1]):
         for delimiter in _DELIMITERS:
-            names = _without_padding(_split(line.lstrip("#"), delimiter), 0)
-            if 1 < len(names) <= MAX_COLUMNS and is_header(names):
-                return Header(number, delimiter, names)
+            names = _without_padding(_split(line.lstrip("#!"), delimiter), 0)
+            wide_lines += len(names) > MAX_COLUMNS
+            if (
+                len(names) > 1
+                and (len(names) <= MAX_COLUMNS or wide_lines == 1)
+                and is_header(names)
+            ):
+                check_width(len(names), source.label)
+                return _with_units(Header(source, number, delimiter, names), lines[place + 1 :])
     return None
+
+
+def _with_units(header: Header, below: list[tuple[int, str]]) -> Header:
+    """A line of units below the names is part of the header."""
+    for number, line in islice((item for item in below if not _RULE.fullmatch(item[1])), 1):
+        notes = [cell.strip("[]()-") for cell in _split(line.lstrip("#"), header.delimiter)]
+        if header.delimiter == "\t":
+            notes += [""] * (len(header.names) - len(notes))
+        notes = _without_padding(notes, len(header.names))
+        if len(notes) == len(header.names) and any(notes) and all(map(is_note, notes)):
+            names = [
+                f"{name} [{note}]" if note and not name.endswith((")", "]")) else name
+                for name, note in zip(header.names, notes, strict=True)
+            ]
+            return header._replace(number=number, names=names)
+    return header
 
 
 def read_rows(
@@ -48,7 +103,9 @@ def read_rows(
     Decimal commas become points. Empty rows, rules, comments and a repeated header are passed over.
     """
     width = len(header.names)
-    rows = _cells_below(source, header)
+    if header.other_sheets:
+        problems.note(f"only the first table is read, and not {first_few(header.other_sheets)}")
+    rows, labels = _cells_below(header), set(filter(None, header.names))
     first = list(islice(rows, _ROWS_SAMPLED))
     # Empty cells at the end are padding only if all rows have them. On one row they may be the
     # sign of a stray delimiter, which has shifted its values.
@@ -58,6 +115,11 @@ def read_rows(
             cells = _without_padding(cells, width)
         if cells == header.names:
             continue
+        if not labels.isdisjoint(cells[:3]) and len(labels.intersection(cells)) > width / 2:
+            raise FormatError(
+                f"{source.label}, line {number}: a second header, unlike the first: "
+                "give each table a file of its own"
+            )
         if header.delimiter == "\t":  # empty cells at the end went with the trailing white space
             cells += [""] * (width - len(cells))
         if len(cells) != width:
@@ -73,10 +135,13 @@ def guarded(text: str) -> str:
     return "'" + text if _FORMULA.match(text) else text
 
 
-def _cells_below(source: Source, header: Header) -> Iterator[tuple[int, str, list[str]]]:
-    lines = dropwhile(lambda numbered: numbered[0] <= header.number, source.lines())
+def _cells_below(header: Header) -> Iterator[tuple[int, str, list[str]]]:
+    lines = dropwhile(lambda numbered: numbered[0] <= header.number, header.source.lines())
+    marks = ("#", "!") if header.delimiter == " " else ("#", "! ")
     for number, line in _rejoined(lines, header.delimiter):
-        is_data = not line.startswith("#") and not _RULE.fullmatch(line)
+        if line.rstrip(",") == "$$EOE":  # below it, Horizons explains the columns
+            return
+        is_data = not line.startswith(marks) and not _RULE.fullmatch(line)
         if is_data and any(cells := _split(line, header.delimiter)):
             yield number, line, cells
 

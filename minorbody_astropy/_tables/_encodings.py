@@ -15,10 +15,16 @@ _MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16
     codecs.BOM_UTF8: "utf-8",
 }
 _UNSUPPORTED = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet: unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet or other office document: save it as CSV",
+    b"PK\x03\x04": (
+        "a zip archive, or a spreadsheet other than .xlsx: unpack it, or save the sheet as CSV"
+    ),
+    b"\xd0\xcf\x11\xe0": "an old spreadsheet or other office document: save it as .xlsx or CSV",
     b"BZh91AY": "compressed with bzip2: decompress it, or use gzip",
     b"\xfd7zXZ": "compressed with xz: decompress it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd: decompress it, or use gzip",
+    b"\x89HDF\r\n": "HDF5, which is not supported: save the table as CSV or Parquet",
+    b"SQLite format 3": "an SQLite database, which is not supported: save a query's rows as CSV",
+    b"ARROW1": "an Arrow (Feather) file, which is not supported: save the table as Parquet",
 }
 _TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
 _XML_ENCODING = re.compile(rb"""\A(\s*<\?xml[^>]{0,40}?)\s+encoding\s*=\s*["']([\w.-]{1,40})["']""")

@@ -4,6 +4,7 @@
 Each kind of table brings a `Vocabulary` of names. The notes are the same for all.
 """
 
+import functools
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -12,11 +13,13 @@ import astropy.units as u
 
 from .._errors import FormatError
 from .._time._dates import SCALES
+from ._astropy import ASTROPY_LOCK
 
 _COUNTS = ("jd", "mjd")
 _FRAMES = {"j2000": "j2000", "j2000.0": "j2000", "2000.0": "j2000", "icrf": "icrf", "icrs": "icrf"}
 _UNIT_SPELLINGS = {
     "kms": "km/s", "aud": "au/d", "°": "deg", "degrees": "deg", "radians": "rad", "days": "d",
+    "sec": "s",
 }  # fmt: skip
 # Without brackets, only these count as units: the s of `t_s` or the mag of `e_mag` need not be one.
 _BARE_UNITS = "au km deg degrees rad radians arcmin arcsec mas kms km/s aud au/d"
@@ -56,7 +59,7 @@ class Vocabulary:
 
     def read(self, label: str) -> Heading | None:
         """The heading that a label is, if its name is known."""
-        text = " ".join(str(label).lstrip("#").split())
+        text = " ".join(str(label).lstrip("#!").split())
         if len(text) > _LONGEST:
             return None
         for stem, notes in _readings(text):
@@ -85,17 +88,26 @@ class Vocabulary:
         return {field: headings[0] for field, headings in found.items()}
 
 
+def is_note(text: str) -> bool:
+    """Whether a cell is blank or holds what a line of units may: a unit, a time scale, JD, MJD."""
+    words = [word for word in re.split(r"[\s,_]+", text.casefold()) if word]
+    if all(word in SCALES or word in _COUNTS for word in words):
+        return True
+    is_word = len(text) < 30 and re.fullmatch(r"(1e-?\d+ )?[A-Za-z°][\w°/ *^.-]*", text)
+    return bool(is_word) and not isinstance(parse_unit(text), u.UnrecognizedUnit)
+
+
+@functools.lru_cache(maxsize=256)
 def parse_unit(text: str) -> u.UnitBase | None:
     """The unit in a heading, which may be an unrecognised one. None if the text gives none."""
     text = text.strip("-. ")  # astroquery marks a pure number with "---"
     if not text:
         return None
     # Case tells MHz from mHz, and people write DEG and Km.
-    spelling = _UNIT_SPELLINGS.get(text.casefold(), text.casefold())
-    as_written = u.Unit(text, parse_strict="silent")
-    if isinstance(as_written, u.UnrecognizedUnit) or text.isupper():
-        return u.Unit(spelling, parse_strict="silent")
-    return as_written
+    spelling = re.sub(r"[a-z°]+", lambda m: _UNIT_SPELLINGS.get(m[0], m[0]), text.casefold())
+    with ASTROPY_LOCK:
+        as_written, lower = (u.Unit(form, parse_strict="silent") for form in (text, spelling))
+    return lower if isinstance(as_written, u.UnrecognizedUnit) or text.isupper() else as_written
 
 
 def _key(name: str) -> str:

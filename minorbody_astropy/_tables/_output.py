@@ -14,14 +14,18 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias, cast
 
 import numpy as np
-from astropy.table import Column, MaskedColumn, Table, represent_mixins_as_columns, vstack
+from astropy.table import Column, MaskedColumn, Table, represent_mixins_as_columns
 from astropy.time import Time
 from astropy.utils.data_info import serialize_context_as
 
 from .._errors import ExistingFileError, FileError, InputError, InputTypeError
 from .._limits import BATCH_ROWS
-from .._time._scales import quiet_erfa
+from .._time._scales import iso_text
+from .._units import J2000
+from ._as_table import stack
+from ._astropy import ASTROPY_LOCK
 from ._delimited import guarded
+from ._formats._parquet import write_parquet
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -32,8 +36,9 @@ TABLE_SUFFIXES = {
     ".fit": "fits",
     ".xml": "votable",
     ".vot": "votable",
+    ".parquet": "parquet",
 }
-_NEEDS_QUOTES = {" ": re.compile(r'[\s"]|^#|^$'), ",": re.compile(r'[,;\t\n\r"]|^#')}
+_NEEDS_QUOTES = {" ": re.compile(r'[\s"]|^#|^$'), ",": re.compile(r'[,;\t\n\r"]|^[#!]')}
 
 
 def format_of(path: PathLike, suffixes: dict[str, str] = TABLE_SUFFIXES) -> str:
@@ -90,19 +95,34 @@ def write_table(
 ) -> int:
     """Write a table, or one after another its chunks, and return the number of rows.
 
-    ECSV and CSV are written as the chunks come. FITS and VOTable hold all of them in memory.
+    ECSV, CSV and Parquet are written as the chunks come. FITS and VOTable are gathered first.
     """
     format = format or format_of(path)
     chunks = [table] if isinstance(table, Table) else table
     with atomic_write(path, overwrite) as file:
         if format in ("ecsv", "csv"):
             return _write_text(chunks, file, format)
-        parts = [_plain(chunk, format) for chunk in chunks]
-        whole = vstack(list(filter(len, parts)) or parts[0], metadata_conflicts="silent")
-        content = io.BytesIO()
-        (_for_fits(whole) if format == "fits" else whole).write(content, format=format)
-        file.write(content.getbuffer())
+        parts = _with_rows(_plain(chunk, format) for chunk in chunks)
+        if format == "parquet":
+            return write_parquet(parts, file)
+        from ._formats import _fits, _votable  # astropy's writers are slow to import
+
+        whole = stack(list(parts))
+        (_fits.write_fits if format == "fits" else _votable.write_votable)(whole, file)
         return len(whole)
+
+
+def _with_rows(tables: Iterable[Table]) -> Iterator[Table]:
+    """The tables that have rows, or else one that has none: it may not know its columns' types."""
+    empty, found = None, False
+    for table in tables:
+        if len(table):
+            found = True
+            yield table
+        else:
+            empty = table
+    if not found and empty is not None:
+        yield empty
 
 
 def _as_path(path: PathLike) -> Path:
@@ -130,11 +150,15 @@ def _write_text(chunks: Iterable[Table], file: IO[bytes], format: str) -> int:
 
 def _header(table: Table, format: str) -> str:
     if format == "csv":
-        return ",".join(_plain(table[:1], format).colnames) + "\n"
-    text = io.StringIO()
+        names = _plain(table[:1], format).colnames
+        return ",".join(_quoted(guarded(name), ",") for name in names) + "\n"
     # A column declared as a Quantity would read the masked cells of a later chunk as zeros.
-    with quiet_erfa():
-        Table(table[:1]).write(text, format="ascii.ecsv")
+    text, sample = io.StringIO(), Table(table[:1])
+    for column in sample.itercols():
+        if isinstance(column, Time) and column.scale == "utc":  # a year that is not dubious
+            column[...] = Time(J2000, format="jd", location=column.location)
+    with ASTROPY_LOCK:
+        sample.write(text, format="ascii.ecsv")
     lines = text.getvalue().replace("\r\n", "\n").split("\n")
     comments = list(takewhile(lambda line: line.startswith("#"), lines))
     return "\n".join(lines[: len(comments) + 1]) + "\n"
@@ -170,7 +194,11 @@ def _time_column(time: Time, name: str) -> Column:
     # An ephemeris repeats a few times for many orbits, and formatting a time is slow.
     bare = time.unmasked
     _, first, inverse = np.unique(bare.jd1 + 1j * bare.jd2, return_index=True, return_inverse=True)
-    with quiet_erfa():
+    if time.format in ("iso", "isot") and time.out_subfmt == "*":
+        values = iso_text(bare[first], time.precision, " " if time.format == "iso" else "T")[
+            inverse
+        ]
+    else:
         values = bare[first].value[inverse]
     if values.dtype.kind == "O":
         values = values.astype(str)
@@ -188,7 +216,8 @@ def _cells(column: Column, delimiter: str) -> list[str]:
     if values.dtype.kind in "fiub":
         cells = list(map(repr, values.tolist()))
     else:
-        texts = values.astype(str).tolist()
+        is_object = values.dtype.kind in "OT"  # of which one may be far longer than the others
+        texts = list(map(str, values)) if is_object else values.astype(str).tolist()
         guard: Any = guarded if delimiter == "," else str
         spelling = {text: _quoted(guard(text), delimiter) for text in set(texts)}
         cells = [spelling[text] for text in texts]
@@ -199,16 +228,3 @@ def _cells(column: Column, delimiter: str) -> list[str]:
 
 def _quoted(text: str, delimiter: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES[delimiter].search(text) else text
-
-
-def _for_fits(table: Table) -> Table:
-    """FITS has ASCII text only, so other characters become escapes, and keywords of 8 letters."""
-    for column in list(table.itercols()):
-        if column.dtype.kind == "U" and not "".join(np.asarray(column).flat).isascii():
-            table[column.name] = np.char.encode(np.asarray(column), "ascii", "backslashreplace")
-    table.meta = {
-        key if len(key) <= 8 else f"HIERARCH {key}": value
-        for key, value in table.meta.items()
-        if isinstance(value, int | float | str) and str(value).isascii()
-    }
-    return table

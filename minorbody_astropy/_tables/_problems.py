@@ -17,7 +17,7 @@ class Problems:
         self.strict = strict
         self.count = 0
         self._first: list[tuple[int, str]] = []
-        self._notes: list[str] = []
+        self._notes: dict[str, str] = {}
 
     def add(self, number: int, cause: str, place: str = "line") -> None:
         """Skip a row. `place` is what `number` counts, from 1: a line, a row or a record."""
@@ -34,9 +34,11 @@ class Problems:
             self.add(int(numbers[index]), cause, place)
 
     def note(self, remark: str) -> None:
-        """Add to the warning something that costs no row, and so never raises."""
-        if remark not in self._notes and len(self._notes) < _SHOWN:
-            self._notes.append(remark)
+        """Add to the warning something that costs no row, and so never raises.
+
+        Of remarks that differ only in an example, "(such as ...)", the first stands for all.
+        """
+        self._notes.setdefault(remark.partition(" (such as")[0], remark)
 
     def note_unmodelled(self, name: str, terms: Sequence[object]) -> None:
         """Name the force terms of an orbit, if any, that had to be left out."""
@@ -52,5 +54,8 @@ class Problems:
             raise FormatError(f"{self.label} has no readable {what}" + (causes and f" ({causes})"))
         rows = "row" if self.count == 1 else "rows"
         skipped = [f"skipped {self.count:,} unreadable {rows} ({causes})"] if self.count else []
-        if skipped or self._notes:
-            warn(f"{self.label}: {'; '.join(skipped + self._notes)}")
+        notes = list(self._notes.values())
+        if len(notes) > _SHOWN + 1:
+            notes[_SHOWN:] = [f"and {len(notes) - _SHOWN:,} more such remarks"]
+        if skipped or notes:
+            warn(f"{self.label}: {'; '.join(skipped + notes)}")

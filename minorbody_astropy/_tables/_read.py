@@ -1,22 +1,23 @@
 """A table from a file in any of the formats that hold one, whatever it is a table of."""
 
-import io
+import itertools
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from astropy.table import Column, MaskedColumn, Table, vstack
+from astropy.table import Column, MaskedColumn, Table
 
+from .._errors import LimitError
 from .._limits import BATCH_ROWS
-from ._as_table import distinct
+from ._as_table import distinct, stack
 from ._astropy import parse_table
-from ._delimited import Header, find_header, read_rows
+from ._delimited import Header, check_width, comments, find_header, read_rows
 from ._ecsv import ecsv_batches, is_ecsv
+from ._formats._parquet import read_parquet
 from ._problems import Problems
-from ._source import Source
+from ._source import MAX_BYTES, Source
 from ._strings import TEXT, compact
-from ._xml import check_xml, is_xml
+from ._xml import is_xml
 
 IsHeader: TypeAlias = Callable[[list[str]], bool]
 
@@ -34,19 +35,20 @@ def read_table(source: Source, is_header: IsHeader, problems: Problems) -> Batch
     batches = list(table_batches(source, is_header, problems)) or [Batch(Table(), [])]
     if len(batches) == 1:
         return batches[0]
-    table = vstack([batch.table for batch in batches], metadata_conflicts="silent")
-    table.meta = batches[0].table.meta
+    table = stack([batch.table for batch in batches])
     return Batch(table, [n for batch in batches for n in batch.numbers], batches[0].place)
 
 
 def table_batches(source: Source, is_header: IsHeader, problems: Problems) -> Iterator[Batch]:
     """The rows of a file. In delimited text, `is_header` knows the labels when it sees them."""
     if source.is_fits:
-        yield fits_table(source)
+        yield fits_table(source, is_header, problems)
+    elif source.is_parquet:
+        yield from parquet_batches(source)
     elif is_ecsv(source):
         yield from (Batch(*batch) for batch in ecsv_batches(source, problems))
     elif is_xml(source):
-        yield votable(source)
+        yield votable(source, is_header, problems)
     elif header := find_header(source, is_header):
         yield from delimited_batches(source, header, problems)
 
@@ -54,26 +56,43 @@ def table_batches(source: Source, is_header: IsHeader, problems: Problems) -> It
 def delimited_batches(source: Source, header: Header, problems: Problems) -> Iterator[Batch]:
     """The rows below a header, in columns of text."""
     rows, names = read_rows(source, header, problems), distinct(header.names)
-    while batch := dict(islice(rows, BATCH_ROWS)):
+    meta = {"comments": comments(header)}
+    while batch := dict(itertools.islice(rows, BATCH_ROWS)):
         columns = [compact(texts) for texts in np.array(list(batch.values()), dtype=TEXT).T]
-        yield Batch(Table(columns, names=names, copy=False), list(batch))
+        yield Batch(Table(columns, names=names, meta=meta, copy=False), list(batch))
 
 
-def fits_table(source: Source) -> Batch:
-    """The first table in a FITS file."""
-    return _whole(io.BytesIO(source.data), "fits", source, astropy_native=True)
+def parquet_batches(source: Source) -> Iterator[Batch]:
+    """The rows of a Parquet file."""
+    first = 1
+    for table in read_parquet(source):
+        yield _numbered(table, source, first)
+        first += len(table)
 
 
-def votable(source: Source) -> Batch:
-    """The first table in a VOTable."""
-    check_xml(source)
-    content = io.BytesIO(source.data.lstrip())
-    return _whole(content, "votable", source, table_id=0, use_names_over_ids=True)
+def fits_table(source: Source, is_header: IsHeader, problems: Problems) -> Batch:
+    """The first table in a FITS file whose labels `is_header` knows."""
+    from ._formats._fits import read_fits  # astropy's readers are slow to import
+
+    return _first_of(*read_fits(source, is_header), source, problems)
+
+
+def votable(source: Source, is_header: IsHeader, problems: Problems) -> Batch:
+    """The first table in a VOTable whose labels `is_header` knows."""
+    from ._formats._votable import read_votable
+
+    return _first_of(*read_votable(source, is_header), source, problems)
 
 
 def ascii_table(source: Source, format: str) -> Batch:
     """A table in one of astropy's other text formats, such as ``ascii.ipac``."""
-    return _whole([line for _, line in source.lines()], format, source, guess=False)
+    lines = [line for _, line in source.lines()]
+    if 4 * len(lines) * max(map(len, lines)) > MAX_BYTES:
+        raise LimitError(
+            f"{source.label} would fill over {MAX_BYTES:,} bytes, the limit, with every row as "
+            "long as its longest: save it as CSV"
+        )
+    return _numbered(parse_table(lines, format, source.label, guess=False), source)
 
 
 def typed(column: Any) -> Any:
@@ -97,6 +116,12 @@ def typed(column: Any) -> Any:
     return Column(values, column.name)
 
 
-def _whole(content: Any, format: str, source: Source, **options: Any) -> Batch:
-    table = parse_table(content, format, source.label, **options)
-    return Batch(table, range(1, len(table) + 1), "row")
+def _first_of(table: Table, count: int, source: Source, problems: Problems) -> Batch:
+    if count > 1:
+        problems.note(f"only the first of its {count} tables is read")
+    return _numbered(table, source)
+
+
+def _numbered(table: Table, source: Source, first: int = 1) -> Batch:
+    check_width(len(table.columns), source.label)
+    return Batch(table, range(first, first + len(table)), "row")

@@ -15,6 +15,7 @@ import numpy as np
 
 from .._errors import FileError, FormatError, InputTypeError, LimitError, MissingFileError
 from ._encodings import clean_text
+from ._formats._xlsx import is_xlsx, sheets
 
 Readable: TypeAlias = str | os.PathLike[str] | bytes | IO[Any]
 
@@ -24,17 +25,23 @@ MAX_LINES = 20_000_000
 MAX_LINE_BYTES = 100_000
 
 _EXAMPLES = Path(__file__).parents[1] / "data"
-_FITS_SIGNATURE = b"SIMPLE  ="
+_FITS_SIGNATURE, _PARQUET_SIGNATURE = b"SIMPLE  =", b"PAR1\x15"
 _BLOCK = 2**21  # bytes handled at a time: 10,000 rows of MPCORB
 _USUAL_EXPANSION = 20  # gzip shrinks real catalogues by a factor of 4 to 8
 
 
 @dataclass(frozen=True, repr=False)
 class Source:
-    r"""A file's content: UTF-8 with ``\n`` line ends, unless it is FITS."""
+    r"""A file's content: UTF-8 with ``\n`` line ends, unless it is FITS or Parquet."""
 
     label: str  # what messages call the file
     data: bytes
+    sheets: tuple["Source", ...] = ()  # of a workbook, as CSV. `data` is that of the first.
+
+    @property
+    def is_parquet(self) -> bool:
+        """Whether the content is Parquet, and so not text."""
+        return self.data.startswith(_PARQUET_SIGNATURE)
 
     @property
     def is_fits(self) -> bool:
@@ -71,8 +78,9 @@ class Source:
 
         Finding them enforces the limits of a format that is made of lines, as JSON and XML are not.
         """
-        if self.is_fits:
-            raise FormatError(f"{self.label} is FITS, where text is needed: save the table as ECSV")
+        if self.is_fits or self.is_parquet:
+            kind = "FITS" if self.is_fits else "Parquet"
+            raise FormatError(f"{self.label} is {kind}, where text is needed: save it as ECSV")
         runs, codes, start, lines = [], np.frombuffer(self.data, np.uint8), 0, 0
         while start < len(codes):
             stop = self.data.find(b"\n", start + _BLOCK) + 1 or len(codes)
@@ -97,7 +105,15 @@ def load(source: Readable | Source) -> Source:
     label, data = _fetch(source)
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(data, label)
-    if not data.startswith(_FITS_SIGNATURE):
+    if is_xlsx(data):
+        texts = sheets(data, label).items()
+        found = [
+            Source(f"{label}, sheet {name!r}", clean_text(text, label)) for name, text in texts
+        ]
+        if found:
+            return Source(label, found[0].data, tuple(found))
+        data = b""
+    if not data.startswith((_FITS_SIGNATURE, _PARQUET_SIGNATURE)):
         data = clean_text(data, label)
     if not data or data.isspace():
         raise FormatError(f"{label} is empty")

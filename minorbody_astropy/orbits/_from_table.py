@@ -76,7 +76,7 @@ def _motion(cells: Cells, source: TableContent, frame: str | None, meta: Any) ->
         raise _lacks([("epoch",)], source)
 
     columns: dict[str, Any] = {
-        f: cells.days(f, source.scale) for f in ("epoch", "tp") if f in cells
+        f: cells.days(f, source.scale, remote=f == "tp") for f in ("epoch", "tp") if f in cells
     }
     if not missing:
         sized = "a" in cells or "q" in cells

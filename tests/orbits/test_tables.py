@@ -202,6 +202,7 @@ def test_bad_rows_are_reported_and_the_others_kept():
     st.sampled_from([*ROW, "q", "tp", "n", "H", "A1", "name", "number", "equinox", "status"]),
     st.text() | st.floats() | st.integers() | st.none() | st.from_regex(r"[0-9][0-9/:. T-]{5,20}"),
 )
+@pytest.mark.filterwarnings("ignore::minorbody_astropy.MinorBodyWarning")
 def test_any_cell_gives_an_orbit_or_our_error(column, cell):
     with contextlib.suppress(MinorBodyError):
         found = Orbit.from_table([ROW | {column: cell}])

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from ..._errors import FormatError
 from ..._tables._delimited import find_header
 from ..._tables._problems import Problems
-from ..._tables._read import Batch, ascii_table, delimited_batches, fits_table, votable
+from ..._tables._read import (
+    Batch,
+    ascii_table,
+    delimited_batches,
+    fits_table,
+    parquet_batches,
+    votable,
+)
 from ..._tables._source import Source
 from ...orbits._column_names import is_orbit_header
 from ...orbits._fields import Fields
@@ -27,12 +34,18 @@ def read_csv(source: Source, problems: Problems) -> Iterator[Fields]:
 
 def read_fits(source: Source, problems: Problems) -> Iterator[Fields]:
     """The first table in a FITS file."""
-    yield _orbits(fits_table(source), problems)
+    yield _orbits(fits_table(source, is_orbit_header, problems), problems)
 
 
 def read_votable(source: Source, problems: Problems) -> Iterator[Fields]:
     """The first table in a VOTable."""
-    yield _orbits(votable(source), problems)
+    yield _orbits(votable(source, is_orbit_header, problems), problems)
+
+
+def read_parquet(source: Source, problems: Problems) -> Iterator[Fields]:
+    """The rows of a Parquet file."""
+    for batch in parquet_batches(source):
+        yield _orbits(batch, problems)
 
 
 def read_ascii(source: Source, problems: Problems, format: str) -> Iterator[Fields]:

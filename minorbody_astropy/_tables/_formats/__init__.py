@@ -1,0 +1,1 @@
+"""The formats of tables that a library parses or writes for us."""

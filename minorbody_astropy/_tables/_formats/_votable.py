@@ -1,0 +1,97 @@
+"""Tables in the IVOA's VOTable format."""
+
+import io
+import math
+import re
+from collections.abc import Callable
+from typing import IO, Any
+from xml.parsers import expat
+
+import erfa
+import numpy as np
+from astropy.io import votable
+from astropy.table import Table
+
+from ..._errors import LimitError
+from ..._time._scales import time_from_jd
+from .._astropy import ASTROPY_LOCK, parsing
+from .._source import MAX_BYTES, Source
+from .._strings import escaped, map_text, unescaped
+from .._time_notes import scale_name
+from .._xml import check_xml
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ORIGINS = {"JD-origin": 0.0, "MJD-origin": erfa.DJM0}
+
+
+def read_votable(source: Source, is_header: Callable[[list[str]], bool]) -> tuple[Table, int]:
+    """The first table that `is_header` knows, or else the first; and how many it knows."""
+    check_xml(source)
+    with parsing(source.label, "votable"):
+        _check_size(source)
+        document = votable.parse(io.BytesIO(source.data.lstrip()), verify="ignore")
+        if not (tables := list(document.iter_tables())):
+            excuses = [info.content for info in document.iter_info() if info.value == "ERROR"]
+            raise ValueError(excuses[0] if excuses else "it holds no table")
+        known = [each for each in tables if is_header([field.name for field in each.fields])]
+        element = (known or tables)[0]
+        table = element.to_table(use_names_over_ids=True)
+        resources = [resource for resource in document.resources if element in resource.tables]
+        for part in (document, *resources, element):
+            table.meta |= {item.name: item.value for item in (*part.params, *part.infos)}
+        systems = {system.ID: system for system in document.iter_timesys()}
+        if len(systems) == 1:
+            table.meta["timesys"] = next(iter(systems.values())).timescale
+        for name, field in zip(table.colnames, element.fields, strict=True):
+            column = map_text(table[name], unescaped)
+            table.replace_column(name, _as_time(column, systems.get(field.ref)), copy=False)
+        frames = {system.ID: system.system for system in document.iter_coosys()}
+        table.meta["coosys"] = sorted({frames[f.ref] for f in element.fields if f.ref in frames})
+        return table, len(known)
+
+
+def write_votable(table: Table, file: IO[bytes]) -> None:
+    """Control characters, which XML cannot hold, become escapes."""
+    columns = [map_text(column, _in_xml) for column in table.itercols()]
+    names = [_in_xml(name) for name in table.colnames]
+    content = io.BytesIO()
+    with ASTROPY_LOCK:
+        Table(columns, names=names, meta=table.meta, copy=False).write(content, format="votable")
+    file.write(content.getbuffer())
+
+
+def _as_time(column: Any, system: Any) -> Any:
+    """A column that refers to a TIMESYS, with its scale. It is a `Time` if its zero is given."""
+    if system is None:
+        return column
+    column.meta |= {"timesys": system.timescale, "refposition": system.refposition}
+    if system.timeorigin is None or column.dtype.kind not in "iuf" or column.unit != "d":
+        return column
+    days = np.asarray(np.ma.filled(column.astype(float), np.nan))
+    origin = np.full(len(days), float(_ORIGINS.get(system.timeorigin, system.timeorigin)))
+    time = time_from_jd((origin, days), scale_name(system.timescale))
+    time.info.meta = column.meta
+    return time
+
+
+def _check_size(source: Source) -> None:
+    """Astropy makes room for every cell at the size that is declared, whatever the cell holds."""
+    sizes = {"TABLE": 0, "FIELD": 0, "PARAM": 0, "TR": 0}
+
+    def enter(tag: str, attributes: dict[str, str]) -> None:
+        if (tag := tag.rpartition(":")[2]) in sizes:
+            declared = attributes.get("nrows" if tag == "TABLE" else "arraysize", "")
+            sizes[tag] += math.prod(map(int, re.findall(r"\d{1,30}", declared)[:9]))
+
+    parser = expat.ParserCreate("utf-8")
+    parser.StartElementHandler = enter
+    parser.Parse(source.data.lstrip(), True)
+    if 4 * (max(sizes["TABLE"], sizes["TR"]) * sizes["FIELD"] + sizes["PARAM"]) > MAX_BYTES // 2:
+        raise LimitError(
+            f"{source.label} declares cells that would fill over {MAX_BYTES // 2:,} bytes, the "
+            'limit: give its text fields arraysize="*", or split it'
+        )
+
+
+def _in_xml(text: str) -> str:
+    return escaped(text, _NOT_IN_XML)
