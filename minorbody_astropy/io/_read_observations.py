@@ -25,6 +25,7 @@ class _Format(NamedTuple):
 # In the order of trial: the formats that announce themselves come first.
 _FORMATS = {
     "fits": _Format(lambda source: source.is_fits, _tabular.read_typed),
+    "parquet": _Format(lambda source: source.is_parquet, _tabular.read_typed),
     "ecsv": _Format(is_ecsv, _tabular.read_typed),
     "json": _Format(is_json, _json.read),
     "votable": _Format(lambda s: is_xml(s) and "<VOTABLE" in s.head, _tabular.read_typed),

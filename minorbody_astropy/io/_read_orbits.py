@@ -31,6 +31,7 @@ class _Format(NamedTuple):
 # In the order of trial: the formats that announce themselves come first.
 _FORMATS = {
     "fits": _Format(lambda source: source.is_fits, _tables.read_fits),
+    "parquet": _Format(lambda source: source.is_parquet, _tables.read_parquet),
     "json": _Format(is_json, read_json),
     "ecsv": _Format(is_ecsv, _ecsv.read_ecsv),
     "horizons": _Format(_horizons.is_horizons, _horizons.read_horizons),
