@@ -33,6 +33,8 @@ _FITS = (
 def delta_t(days: Floats) -> Floats:
     """ΔT in seconds: a fit before 1962, then the IERS table, then that table's last value."""
     days = np.asarray(days, dtype=float)
+    if not (days < _IERS_START).any():
+        return np.asarray(_tabulated(days))
     return np.piecewise(days, [days < _IERS_START], [_fitted, _tabulated])
 
 

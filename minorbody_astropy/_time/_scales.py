@@ -270,7 +270,11 @@ def given_ut1_minus_utc(time: Time) -> Floats | None:
 def tdb_minus_tt(days: Floats) -> Floats:
     """TDB − TT at the geocentre, in seconds, within 10 ns of ERFA's series of 800 terms."""
     # The Moon's term, 1.5 µs in a month, sets the step: a cubic over 3 days follows it to 10 ns.
-    return on_grid(lambda nodes: erfa.ufunc.dtdb(J2000, nodes, 0.0, 0.0, 0.0, 0.0), days, step=3.0)
+    return on_grid(_tdb_series, days, step=3.0)
+
+
+def _tdb_series(days: Floats) -> Floats:
+    return erfa.ufunc.dtdb(J2000, days, 0.0, 0.0, 0.0, 0.0)
 
 
 def _parts(time: Time) -> JulianDate:
