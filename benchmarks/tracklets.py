@@ -101,11 +101,15 @@ def plain(values: u.Quantity, unit: u.UnitBase) -> np.ndarray:
     return np.where(False if mask is None else mask, np.nan, numbers)
 
 
+def places(table: QTable) -> SkyCoord:
+    """The position in each row."""
+    return SkyCoord(plain(table["ra"], u.deg), plain(table["dec"], u.deg), unit="deg")
+
+
 def offsets(table: QTable, centre: SkyCoord) -> np.ndarray:
     """Places (n, 2) east and north of `centre`, in arcsec. A lost sample is NaN."""
-    ra, dec = (plain(table[name], u.deg) for name in ("ra", "dec"))
-    places = SkyCoord(ra, dec, unit="deg")
-    angle, size = centre.position_angle(places).rad, centre.separation(places).arcsec
+    sky = places(table)
+    angle, size = centre.position_angle(sky).rad, centre.separation(sky).arcsec
     return np.column_stack([size * np.sin(angle), size * np.cos(angle)])
 
 
@@ -125,7 +129,7 @@ def level(cloud: np.ndarray) -> float:
 def outcome(case: Case, rng: np.random.Generator) -> Outcome:
     """Range a tracklet, and set the result and a straight line against the later position."""
     (later,), tracklet = case.later, case.tracklet
-    truth, site = SkyCoord(later["ra"], later["dec"]), str(later["observer"])
+    truth, site = places(case.later)[0], str(later["observer"])
     orbit = mb.range_orbits(tracklet, rng=rng, workers=1)
     cloud = offsets(mb.ephemeris(orbit.samples, later["time"], site, workers=1), truth)
     cloud = cloud[np.isfinite(cloud[:, 0])]
@@ -135,7 +139,7 @@ def outcome(case: Case, rng: np.random.Generator) -> Outcome:
     (own,) = offsets(mb.ephemeris(orbit, later["time"], site, workers=1), truth)
     moment = (cloud - own).T @ (cloud - own) / len(cloud)
 
-    centre = SkyCoord(tracklet["ra"][0], tracklet["dec"][0])
+    centre = places(tracklet)[0]
     elapsed = (tracklet["time"] - later["time"]).jd
     line = np.polyfit(elapsed, offsets(tracklet, centre), 1)[1] - offsets(case.later, centre)
     return Outcome(

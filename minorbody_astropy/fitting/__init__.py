@@ -2,8 +2,20 @@
 
 from ._clones import sample_orbits
 from ._fit import fit_orbit
+from ._followup._followup import followup
+from ._followup._identify import identify
 from ._followup._range_orbits import range_orbits
+from ._followup._report import Followup
 from ._initial_orbit import initial_orbit
 from ._result import OrbitFit
 
-__all__ = ["OrbitFit", "fit_orbit", "initial_orbit", "range_orbits", "sample_orbits"]
+__all__ = [
+    "Followup",
+    "OrbitFit",
+    "fit_orbit",
+    "followup",
+    "identify",
+    "initial_orbit",
+    "range_orbits",
+    "sample_orbits",
+]
