@@ -14,7 +14,16 @@ from . import frames, planets
 from ._config import conf
 from ._errors import MinorBodyError, MinorBodyWarning
 from .dynamics import Model, acceleration, close_approaches, propagate
-from .fitting import OrbitFit, fit_orbit, initial_orbit, range_orbits, sample_orbits
+from .fitting import (
+    Followup,
+    OrbitFit,
+    fit_orbit,
+    followup,
+    identify,
+    initial_orbit,
+    range_orbits,
+    sample_orbits,
+)
 from .io import (
     fetch_catalogue,
     fetch_observations,
@@ -29,6 +38,7 @@ from .sky import ephemeris, objects_in_field, visible
 __version__ = "0.1.0"
 
 __all__ = [
+    "Followup",
     "MinorBodyError",
     "MinorBodyWarning",
     "Model",
@@ -43,7 +53,9 @@ __all__ = [
     "fetch_observations",
     "fetch_orbits",
     "fit_orbit",
+    "followup",
     "frames",
+    "identify",
     "initial_orbit",
     "moid",
     "objects_in_field",

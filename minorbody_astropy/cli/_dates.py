@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError, LimitError
 from .._time._dates import parse_date
-from .._time._scales import as_time, quiet_erfa, tdb_days, time_from_days, to_days, utc_jd
+from .._time._scales import as_time, iso_text, tdb_days, time_from_days, to_days, utc_jd
 from .._units import J2000, J2000_MJD, SECONDS_PER_DAY
 from ..sky._night import SUNSET_ALTITUDE, Site, dark_hours
 from ._values import measure
@@ -51,8 +51,7 @@ class Date(NamedTuple):
             raise InputError("dates must lie between the years 1 and 9999")
         *day, clock = erfa.d2dtf("TT", 5, J2000, days)
         seconds = clock["s"] + clock["f"] / 1e5
-        with quiet_erfa():
-            jd = erfa.dtf2d(self.scale.upper(), *day, clock["h"], clock["m"], seconds)
+        jd = erfa.ufunc.dtf2d(self.scale.upper(), *day, clock["h"], clock["m"], seconds)[:2]
         moment = Time(*jd, format="jd", scale=self.scale)
         moment.format = "iso"
         return moment
@@ -68,8 +67,7 @@ class Date(NamedTuple):
         return span
 
     def __str__(self) -> str:
-        with quiet_erfa():
-            text = self.to_time().iso.removesuffix(".000").removesuffix(":00")
+        text = str(iso_text(self.to_time())).removesuffix(".000").removesuffix(":00")
         return f"{text.removesuffix(' 00:00')} {self.scale.upper()}"
 
 

@@ -8,10 +8,11 @@ from typing import Any, TypeAlias
 
 from astropy.table import QTable, vstack
 
-from .._errors import LimitError, import_extra, unknown_name, warn
+from .._errors import InputError, LimitError, import_extra, unknown_name, warn
 from .._tables._output import TABLE_SUFFIXES, atomic_write, check_target, format_of, write_table
 from ..orbits._display import printable
 from . import _values
+from ._options import typed
 from ._terminal import Printer
 
 MAX_HELD_ROWS = 5_000_000  # about 1 GB as an ephemeris, before the copies that writing makes
@@ -48,10 +49,29 @@ def add_output(parser: ArgumentParser, figure: str, *, orbits: bool = False) -> 
     return group
 
 
+def add_chart(group: Any) -> None:
+    """``--stars`` and ``--fov``, for a command whose ``--plot`` is a finder chart."""
+    group.add_argument(
+        "--stars",
+        type=lambda text: text.casefold() != "none" and text,
+        metavar="TABLE",
+        help="for the plot: a table of ra, dec and mag, or none (default: the stars to magnitude "
+        '10, if the "stars" extra is installed)',
+    )
+    group.add_argument(
+        "--fov",
+        type=typed(_values.field_of_view),
+        metavar="SIZE",
+        help="for the plot: your field of view, as a diameter (30arcmin) or a rectangle (2x1.5deg)",
+    )
+
+
 def check_files(args: Namespace, suffixes: dict[str, str] = TABLE_SUFFIXES) -> None:
     """Refuse, before any work, an ``--output`` or a ``--plot`` that could not be written after."""
     check_file(args.output, args.overwrite, suffixes)
     check_file(args.plot, args.overwrite, _FIGURE_SUFFIXES)
+    if args.plot is None and getattr(args, "fov", None) is not None:
+        raise InputError("--fov is for a picture: add --plot chart.png")
     if args.plot is not None:
         import_extra("matplotlib", "plot").use("agg")
 
@@ -102,6 +122,7 @@ def deliver(
     title: Title,
     figure: str,
     for_terminal: Callable[[QTable], QTable] = QTable,
+    **drawing: Any,
 ) -> None:
     """Print or write a table as its chunks come, then draw it with the function `plot.<figure>`."""
     held: list[QTable] = []
@@ -120,7 +141,7 @@ def deliver(
         else:
             show(passing(), title, QTable if args.columns else for_terminal)
     if args.plot and held:
-        draw(figure, vstack(held, metadata_conflicts="silent"), args)
+        draw(figure, vstack(held, metadata_conflicts="silent"), args, **drawing)
     elif args.plot:
         warn(f"there are no rows, so {args.plot} is not drawn")
 
@@ -144,11 +165,13 @@ def confirm(count: int, noun: str, path: str) -> None:
     print(f"Wrote {count:,} {noun}{'s' * (count != 1)} to {printable(path)}")
 
 
-def draw(figure: str, subject: Any, args: Namespace) -> None:
+def draw(figure: str, subject: Any, args: Namespace, **drawing: Any) -> None:
     """Save the figure that the function `plot.<figure>` makes of `subject`."""
     from .. import plot
 
-    picture = getattr(plot, figure)(subject)
+    if figure == "sky_track":
+        drawing |= {name: getattr(args, name, None) for name in ("stars", "fov")}
+    picture = getattr(plot, figure)(subject, **drawing)
     try:
         with atomic_write(args.plot, args.overwrite) as file:
             picture.savefig(file, format=format_of(args.plot, _FIGURE_SUFFIXES), dpi=150)

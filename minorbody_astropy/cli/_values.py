@@ -10,7 +10,7 @@ import astropy.units as u
 from astropy.coordinates import EarthLocation
 
 from .._errors import InputError
-from .._tables._measures import measure, number_and_word
+from .._tables._measures import measure, number_and_word, radius
 from ..sky._sites import parse_site
 
 LUNAR_DISTANCE = u.def_unit("LD", 384_400 * u.km)
@@ -21,6 +21,13 @@ _LENGTHS = {"au": u.au, "km": u.km, "ld": LUNAR_DISTANCE}
 def distance(text: str) -> u.Quantity:
     """A length in au, km or lunar distances."""
     return measure(text, _LENGTHS, "0.05au, 400000km or 10LD")
+
+
+def field_of_view(text: str) -> u.Quantity:
+    """A diameter, or a width and a height such as ``2x1.5deg``."""
+    sides = re.split("[x×]", text.casefold(), maxsplit=1)
+    unit = number_and_word(sides[-1])[1]
+    return u.Quantity([radius(side + unit * (not number_and_word(side)[1])) for side in sides])
 
 
 def number(text: str) -> float:

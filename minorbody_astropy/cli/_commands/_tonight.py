@@ -71,7 +71,7 @@ def register(commands: Any) -> None:
         help="how bright a body must be; one whose magnitude is not known passes",
     )
     _options.add_computing(parser)
-    _output.add_output(parser, "the objects on the sky")
+    _output.add_chart(_output.add_output(parser, "the objects on the sky"))
 
 
 def run(args: Namespace) -> None:

@@ -30,7 +30,7 @@ class Pieces(NamedTuple):
     def height(self, when: Floats) -> Floats:
         """The sine of the altitude."""
         x, y, z = self.first + when * self.change
-        angle = self.turn * when
+        angle = (self.turn * when).astype(np.float32)  # good to 0.05″, and its sine is much faster
         toward_meridian = x * np.cos(angle) + y * np.sin(angle)
         up = np.cos(self.latitude) * toward_meridian + np.sin(self.latitude) * z
         return up / np.sqrt(x * x + y * y + z * z)
