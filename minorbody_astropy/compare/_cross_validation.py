@@ -6,15 +6,14 @@ from concurrent.futures import Executor
 import astropy.units as u
 import erfa
 import numpy as np
-from astropy.coordinates import GCRS, ITRS, TETE, CartesianRepresentation
+from astropy.coordinates import GCRS, CartesianRepresentation
 from astropy.table import QTable
 from astropy.time import Time
-from astropy.utils import iers
 
 from .._errors import InputError
 from .._tasks import Run
-from .._time._scales import as_time, quiet_erfa, tdb_days, time_from_days
-from .._units import J2000_MJD, SECONDS_PER_DAY, Floats, dress
+from .._time._scales import as_time, tdb_days, time_from_days, tt_jd
+from .._units import J2000, Floats, dress
 from ..dynamics._failures import warn_failures
 from ..dynamics._model import Model
 from ..dynamics._sampling import sample
@@ -39,9 +38,9 @@ def cross_validation(
     """One orbit computed twice: by this package, and by scipy and astropy.
 
     The first route is Everhart's method and the classical frames. The second is scipy's DOP853,
-    with planets that astropy reads from the same kernel, and then astropy's frames. Both have the
-    forces of the "classical" model, and the same UT1 and polar motion. Directions are geometric
-    and geocentric.
+    with planets that astropy reads from the same kernel, and then the IAU 2006/2000A rotations of
+    astropy's frames. Both have the forces of the "classical" model, and the same UT1 and polar
+    motion. Directions are geometric and geocentric.
 
     Parameters
     ----------
@@ -70,7 +69,7 @@ def cross_validation(
     Examples
     --------
     >>> import minorbody_astropy as mb
-    >>> orbit = mb.read_orbits("examples/1994GK.csv")
+    >>> orbit = mb.read_orbits("example:1994GK.csv")
     >>> row = mb.compare.cross_validation(orbit, "2010-01-01")[0]
     >>> print(f"{row['d_position']:.2f}, {row['true_of_date']:.0f}")
     0.00 km, 21 mas
@@ -102,21 +101,15 @@ def _angles(ours: Floats, theirs: Floats, days: Floats, kernel: KernelName) -> l
     sun, earth = (astropy_state(body, 0.0, days, kernel)[:, :3] for body in ("sun", "earth"))
     theirs = theirs + (sun - earth)
 
-    def turned(position: Floats, frame: type) -> Floats:
-        # Astropy stores the UT1 it finds in the Time, so each transformation gets its own.
-        time = time_from_days(days, "utc")
-        coord = GCRS(CartesianRepresentation(position * u.au, xyz_axis=-1), obstime=time)
-        return coord.transform_to(frame(obstime=time)).cartesian.xyz.to_value(u.au).T
-
-    with quiet_erfa(), iers.earth_orientation_table.set(_orientation_table(days)):
-        pairs = (GCRS, GCRS), (TrueOfDate, TETE), (EarthFixed, ITRS)
-        return [erfa.sepp(turned(ours, old), turned(theirs, new)) for old, new in pairs]
-
-
-def _orientation_table(days: Floats) -> iers.IERS:
-    """Our UT1 and pole as a table for astropy, whose own may end early or be too old."""
-    mjd = np.unique(np.floor(days + J2000_MJD)[:, None] + [-1, 0, 1, 2])
-    ut1, xp, yp = time_orientation(Time(mjd, format="mjd", scale="utc"))
-    ut1_minus_utc = (ut1 - (mjd - J2000_MJD)) * SECONDS_PER_DAY
-    columns = [mjd * u.day, ut1_minus_utc * u.s, dress(xp, u.arcsec), dress(yp, u.arcsec)]
-    return iers.IERS(columns, names=("MJD", "UT1_UTC", "PM_x", "PM_y"))
+    time = time_from_days(days)
+    celestial = GCRS(CartesianRepresentation(ours * u.au, xyz_axis=-1), obstime=time)
+    classical = (
+        celestial.transform_to(frame(obstime=time)).cartesian.xyz.to_value(u.au).T
+        for frame in (TrueOfDate, EarthFixed)
+    )
+    # The matrices of astropy's TETE and ITRS. The frames themselves would take UT1 and the pole
+    # from a global table, which may be too old or too short, and which other threads share.
+    tt, (ut1, xp, yp) = tt_jd(time), time_orientation(time)
+    modern = erfa.pnm06a(*tt), erfa.c2t06a(*tt, J2000, ut1, xp, yp)
+    turned = (erfa.rxp(matrix, theirs) for matrix in modern)
+    return [erfa.sepp(ours, theirs), *map(erfa.sepp, classical, turned)]

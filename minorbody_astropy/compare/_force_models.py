@@ -66,7 +66,7 @@ def force_models(
     Examples
     --------
     >>> import minorbody_astropy as mb
-    >>> orbit = mb.read_orbits("examples/1994GK.csv")
+    >>> orbit = mb.read_orbits("example:1994GK.csv")
     >>> row = mb.compare.force_models(orbit, "2015-01-01", model="twobody")[0]
     >>> print(f"{row['separation'].to('deg'):.1f}")
     1.2 deg

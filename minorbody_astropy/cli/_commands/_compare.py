@@ -114,7 +114,7 @@ def _force_models(args: Namespace) -> None:
 
     Examples
     --------
-      minorbody compare force-models examples/1994GK.csv --start 2004-01-01 --step 1y
+      minorbody compare force-models example:1994GK.csv --start 2004-01-01 --step 1y
     """
     orbits = _options.selected_orbits(args)
     time, models = _times(args, len(orbits)), {"model": args.model, "reference": args.reference}
@@ -127,7 +127,7 @@ def _cross_validation(args: Namespace) -> None:
 
     Examples
     --------
-      minorbody compare cross-validation examples/1994GK.csv \
+      minorbody compare cross-validation example:1994GK.csv \
           --start 2004-01-01 --stop +60d --step 10d
     """
     orbits = _options.selected_orbits(args)
