@@ -46,7 +46,7 @@ def add_command(commands: Any, name: str, run: Callable[[Namespace], None]) -> A
     return parser
 
 
-def add_span(parser: ArgumentParser, default_stop: str) -> Any:
+def add_span(parser: ArgumentParser, default_stop: str, default_start: str = "now") -> Any:
     """``--start`` and ``--stop``, in a group that is returned."""
     group = parser.add_argument_group(
         "times",
@@ -55,7 +55,10 @@ def add_span(parser: ArgumentParser, default_stop: str) -> Any:
         "It may also be now, today, tomorrow, tonight (sunset), or +2h from now.",
     )
     group.add_argument(
-        "--start", type=typed(_dates.start), metavar="DATE", help="the first time (default: now)"
+        "--start",
+        type=typed(_dates.start),
+        metavar="DATE",
+        help=f"the first time (default: {default_start})",
     )
     group.add_argument(
         "--stop",

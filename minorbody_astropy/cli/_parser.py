@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
+from .._config import conf, settings_file
 from . import _commands
 from ._terminal import report
 
@@ -47,6 +48,14 @@ class _Parser(argparse.ArgumentParser):
         return namespace, unknown
 
 
+class _ShowSettings(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        print(
+            f"# {settings_file()}", *(f"{name} = {getattr(conf, name)}" for name in conf), sep="\n"
+        )
+        parser.exit()
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The parser, from which the manual's command reference is made too."""
     parser = _Parser(
@@ -55,6 +64,12 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Each command has its own --help, with examples.",
     )
     parser.add_argument("--version", action="version", version=f"minorbody {__version__}")
+    parser.add_argument(
+        "--settings",
+        action=_ShowSettings,
+        nargs=0,
+        help="show the settings, such as your site, and the file that keeps them",
+    )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in pkgutil.iter_modules(_commands.__path__):
         import_module(f".{module.name}", _commands.__name__).register(commands)
