@@ -1,24 +1,27 @@
-"""How this package uses numba: the options, the cache, and the notice on the first run."""
+"""The three decorators by which this package uses numba.
+
+Left to itself, numba optimises each function together with all that it calls, and makes machine
+code of it, so that a deep callee is worked on a dozen times. Here only a `compiled` function is
+optimised, and only once. Its routines are just translated, and wait to be linked into it.
+"""
 
 import contextlib
 import functools
-import pickle
-import sys
-import uuid
-from collections.abc import Callable
-from pathlib import Path
-from types import CodeType
+import inspect
+import signal
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-import llvmlite
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
-from numba.extending import _Intrinsic
+from numba.core import codegen, compiler, event, types
+from numba.core.registry import cpu_target
+from numba.extending import _Intrinsic, intrinsic
 
+from ._code_cache import CodeCache
 from ._errors import MinorBodyError
-from ._fingerprint import fingerprint, ingredients
+from ._fingerprint import ingredients
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -33,40 +36,137 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 
-# Of one function in the cache: room for the processors of a cluster, or for branches of the source.
-_MOST_VERSIONS = 16
-
-_extensions: list[CodeType] = []
-
 
 def compiled(function: _Function) -> _Function:
     """Compile `function` at its first call, and keep the machine code. It may create no arrays."""
     if numba.config.DISABLE_JIT:
         return _interpreted(function)
-    dispatcher = numba.njit(function, **_OPTIONS)
+    dispatcher = numba.njit(function, pipeline_class=_WholeCompiler, **_OPTIONS)
+    dispatcher.compile = _interruptible()(dispatcher.compile)
     # Numba writes beside the source or else in the user's cache folder. Where neither is
     # writable it raises, and the only choice left is to compile in every process.
     with contextlib.suppress(RuntimeError):
-        dispatcher._cache = _Cache(function)
+        dispatcher._cache = CodeCache(function, (_OPTIONS, _Whole._optimize_final_module))
     return dispatcher
 
 
 def routine(function: _Function) -> _Function:
     """A part of compiled code. Python cannot call it."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return _part(function, inline=False)
 
 
 def inlined(function: _Function) -> _Function:
     """A `routine` that is merged into its callers, so that naming it costs nothing."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return _part(function, inline=True)
 
 
-def extends_compiler() -> None:
-    """Make all cached code depend on the calling module, which gives operators a new meaning.
+def _part(function: Any, inline: bool) -> Any:
+    if numba.config.DISABLE_JIT:
+        return function
+    own = inspect.signature(function)
 
-    An operator is not called by name, so a `fingerprint` would not find its definition.
+    def typer(_: Any, *arguments: Any, **keywords: Any) -> Any:
+        kinds = own.bind(*arguments, **keywords).args
+        part = _translate(function, tuple(map(types.unliteral, kinds)), inline)
+
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            context.add_linking_libs([part.library, *part.library.parts])
+            return context.call_internal(builder, part.fndesc, signature, values)
+
+        return part.signature, lower
+
+    context = inspect.Parameter("_context", inspect.Parameter.POSITIONAL_ONLY)
+    typer.__signature__ = own.replace(parameters=[context, *own.parameters.values()])  # type: ignore[attr-defined]
+    typer.__name__ = function.__name__
+    return intrinsic(typer)
+
+
+@functools.cache
+def _translate(function: Any, kinds: tuple[Any, ...], inline: bool) -> Any:
+    flags, context = compiler.Flags(), cpu_target.target_context
+    options = _OPTIONS | {"nopython": True, "no_cpython_wrapper": True, "forceinline": inline}
+    cpu_target.options.parse_as_flags(flags, options)
+    flags.no_compile = True
+    library = _Part(context.codegen(), function.__qualname__)
+    return compiler.compile_extra(
+        cpu_target.typing_context, context, function, kinds, None, flags, {}, library
+    )
+
+
+class _Library(codegen.JITCodeLibrary):
+    """LLVM's form of one function, which is left as it comes until all is linked."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    @property
+    def parts(self) -> list["_Part"]:
+        """The routines that it calls, directly or not."""
+        return [part for part in dict.fromkeys(self._linking_libraries) if isinstance(part, _Part)]
+
+
+class _Part(_Library):
+    """That of a routine."""
+
+    def finalize(self) -> None:
+        for library in dict.fromkeys(self._linking_libraries):
+            if not isinstance(library, _Part):  # one of numba's own, such as `min`
+                self._final_module.link_in(library._get_module_for_linking(), preserve=True)
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        return self._final_module
+
+
+class _Whole(_Library):
+    """That of a `compiled` function."""
+
+    def _optimize_final_module(self) -> None:
+        for part in self.parts:
+            for function in part._final_module.functions:
+                if not function.is_declaration:
+                    self._final_module.get_function(function.name).linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False)
+        passes.run(self._final_module, builder)
+
+
+class _WholeCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """Hold back Ctrl-C until the compiler is between two passes.
+
+    LLVM calls back into Python, and an exception raised in such a call would be dropped.
     """
-    _extensions.append(sys._getframe(1).f_code)
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    held = _HeldSignals(handler)
+    signal.signal(signal.SIGINT, lambda *arguments: held.signals.append(arguments))
+    try:
+        with event.install_listener("numba:run_pass", held):
+            yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        held.deliver()
+
+
+class _HeldSignals(event.Listener):
+    def __init__(self, handler: Callable[..., Any]) -> None:
+        self.handler = handler
+        self.signals: list[tuple[Any, ...]] = []
+
+    def deliver(self, *_: Any) -> None:
+        while self.signals and threading.current_thread() is threading.main_thread():
+            self.handler(*self.signals.pop())
+
+    on_start = on_end = deliver
 
 
 def _interpreted(function: Any) -> Any:
@@ -87,53 +187,3 @@ def _interpreted(function: Any) -> Any:
             return function(*arguments)
 
     return run
-
-
-class _Cache(FunctionCache):
-    """Machine code in files that are named by the `fingerprint` of what it was compiled from.
-
-    Numba's own cache goes by the date of the function's file, and so misses a change in any other.
-    """
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # The inherited method first loads all of numba's compiler, which takes half a second and
-        # which code that allocates nothing does not need.
-        try:
-            payload = pickle.loads(self._file(signature, context.codegen()).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):
-            _announce_compilation()
-            return None
-        return self._impl.rebuild(context, payload)
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        if not self._impl.check_cachable(result):
-            return
-        file = self._file(signature, result.codegen)
-        draft = file.with_suffix(f".{uuid.uuid4().hex}")
-        with contextlib.suppress(OSError):  # a full disk costs the next run time, and no more
-            file.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(dumps(self._impl.reduce(result)))
-            draft.replace(file)
-            versions = file.parent.glob(f"{self._stem}-*")
-            for old in sorted(versions, key=lambda path: path.stat().st_mtime)[:-_MOST_VERSIONS]:
-                old.unlink()
-
-    @property
-    def _stem(self) -> str:
-        return f"{self._py_func.__module__}.{self._py_func.__name__}"
-
-    def _file(self, signature: Any, codegen: Any) -> Path:
-        config = numba.config
-        compiler = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
-        settings = _OPTIONS, _extensions, config.BOUNDSCHECK, config.OPT, codegen.magic_tuple()
-        arguments = tuple(getattr(signature, "args", signature))
-        key = fingerprint(self._py_func, arguments, compiler, settings)
-        # The name says all, so installations in different places can share NUMBA_CACHE_DIR.
-        folder = Path(config.CACHE_DIR, __package__) if config.CACHE_DIR else Path(self.cache_path)
-        return folder / f"{self._stem}-{key[:32]}.nbc"
-
-
-@functools.cache
-def _announce_compilation() -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
-        print("minorbody: compiling for this processor; later runs start at once", file=sys.stderr)

@@ -99,4 +99,4 @@ def _describe(thing: Any) -> str:
         return f"code {thing.co_argcount}"
     if hasattr(thing, "__name__"):
         return f"{getattr(thing, '__module__', '')}.{thing.__name__}"
-    return repr(thing)
+    return type(thing).__name__ if type(thing).__repr__ is object.__repr__ else repr(thing)

@@ -20,7 +20,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-from ._compiled import extends_compiler, inlined
+from ._code_cache import extends_compiler
+from ._compiled import inlined
 
 extends_compiler()
 
@@ -130,12 +131,22 @@ def _keep_exponent(builder: Any, x: Any) -> Any:
     return builder.bitcast(exponent, _DOUBLES)
 
 
+def _sixteenth_root(builder: Any, x: Any) -> Any:
+    """The bits of a double, read as an integer, are nearly linear in its logarithm."""
+    offset = int((1023 - 0.043) * 15 / 16 * 2**52)  # 0.043 is half the most that they fall short
+    logarithm = builder.lshr(builder.bitcast(x, _WORDS), ir.Constant(_WORDS, 4))
+    return builder.bitcast(builder.add(logarithm, ir.Constant(_WORDS, offset)), _DOUBLES)
+
+
 #: ``where(mask, a, b)``, as numpy's.
 where = _operation(3, ir.IRBuilder.select)
 #: ``smaller(a, b)`` and ``larger(a, b)``. Each gives `a` if either is NaN.
 smaller = _operation(2, lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x))
 larger = _operation(2, lambda b, x, y: b.select(b.fcmp_ordered(">", y, x), y, x))
 sqrt = _operation(1, lambda b, x: _call(b, f"llvm.sqrt.v{WIDTH}f64", x))
+floor = _operation(1, lambda b, x: _call(b, f"llvm.floor.v{WIDTH}f64", x))
+#: x^(1/16) to 4%, for a positive x.
+rough_sixteenth_root = _operation(1, _sixteenth_root)
 #: The largest power of two that does not exceed a positive number.
 power_of_two_below = _operation(1, _keep_exponent)
 

@@ -31,7 +31,7 @@ def toy(tmp_path):
     package.mkdir()
     (package / "__init__.py").touch()
     (package / "__pycache__").touch()  # unwritable as a folder, even for root
-    for name in ("_compiled.py", "_fingerprint.py"):
+    for name in ("_code_cache.py", "_compiled.py", "_fingerprint.py"):
         shutil.copy(PACKAGE / name, package)
     (package / "_errors.py").write_text("MinorBodyError = Exception")
     (package / "_constants.py").write_text("SCALE = 1")
@@ -85,7 +85,7 @@ def test_the_cache_follows_the_source_and_nothing_else(toy):
     ("module", "name", "value"),
     [
         (_forces, "GAUSS_GM", 3e-4),
-        (_forces, "_EARTH_POLE", (0.0, 1.0, 0.0)),
+        (_forces, "EARTH_POLE", (0.0, 1.0, 0.0)),
         (_schedule, "POINTS", np.nextafter(_schedule.POINTS, 0)),
         (_step_size, "larger", _step_size.smaller),
     ],
@@ -94,6 +94,16 @@ def test_the_propagator_s_fingerprint_sees_a_change(monkeypatch, module, name, v
     before = fingerprint(_schedule.advance)
     monkeypatch.setattr(module, name, value)
     assert fingerprint(_schedule.advance) != before
+
+
+def test_the_propagator_s_fingerprint_is_the_same_in_another_process():
+    script = f"""
+from minorbody_astropy._fingerprint import fingerprint
+from {_schedule.__name__} import advance
+print(fingerprint(advance))
+"""
+    there = subprocess.check_output([sys.executable, "-c", script], cwd=PACKAGE.parent, text=True)
+    assert there.strip() == fingerprint(_schedule.advance)
 
 
 def test_a_fingerprint_sees_the_order_of_a_tuple_s_fields():

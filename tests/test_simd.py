@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from minorbody_astropy import _simd
+from minorbody_astropy import _compiled, _simd
 from minorbody_astropy._simd import cross, dot, load, store, where
+from minorbody_astropy.dynamics._engine._everhart import TILE, take_step
+from minorbody_astropy.dynamics._engine._system import SYSTEM
 
 RNG = np.random.default_rng(1)
 
@@ -33,24 +35,27 @@ def test_fast_roots_have_double_precision():
             store(out[0, i], _simd.inverse_sqrt(load(x[i])))
             store(out[1, i], _simd.inverse_sqrt_cubed(load(x[i])))
             store(out[2, i], _simd.power_of_two_below(load(x[i])))
+            store(out[3, i], _simd.rough_sixteenth_root(load(x[i])))
 
     x = 10 ** RNG.uniform(-30, 30, (5000, _simd.WIDTH))
-    out = np.empty((3, *x.shape))
+    out = np.empty((4, *x.shape))
     roots(x, out)
     assert_allclose(out[0], x**-0.5, rtol=5e-16)
     assert_allclose(out[1], x**-1.5, rtol=1.5e-15)
     assert_array_equal(out[2], np.ldexp(0.5, np.frexp(x)[1]))
+    assert_allclose(out[3], x ** (1 / 16), rtol=0.04)
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 def test_the_sweeps_use_the_full_width_of_the_processor():
-    from minorbody_astropy.dynamics._engine._everhart import TILE, take_step
-    from minorbody_astropy.dynamics._engine._system import SYSTEM
+    @numba.njit(pipeline_class=_compiled._WholeCompiler, **_compiled._OPTIONS)
+    def step(system, tiles, h):
+        take_step(system, tiles, h)
 
     signature = numba.from_dtype(SYSTEM), numba.from_dtype(TILE)[::1], numba.float64
-    take_step.compile(signature)
-    features = take_step.targetctx.codegen().magic_tuple()[2].split(",")
+    step.compile(signature)
+    features = step.targetctx.codegen().magic_tuple()[2].split(",")
     widest = "zmm" if "+avx512f" in features else "ymm" if "+avx" in features else "xmm"
-    assembly = take_step.inspect_asm(signature)
+    assembly = step.inspect_asm(signature)
     registers = re.findall(r"\bv?(?:mul|add|sub|fn?m\w+)pd\s.*%(.mm)\d+", assembly)
     assert registers.count(widest) > max(500, 0.95 * len(registers))
