@@ -1,12 +1,12 @@
 """A stretch of an ephemeris packed for compiled code, which evaluates it at eight times at once."""
 
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._compiled import inlined, routine
+from .._memo import cache_bytes
 from .._simd import WIDTH, Lanes, Vector, lane, splat, splat_vector, where
 from .._units import KM_PER_AU, Floats
 from ._bodies import EARTH_MOON, MAJOR_BODIES, NAIF_PAIR
@@ -19,6 +19,8 @@ from ._spk import Series
 LINKS = ("origin", EARTH_MOON, *MAJOR_BODIES, *(f"({number})" for number in ASTEROID_GM))
 ORIGIN, SUN, EARTH, PLUTO = map(LINKS.index, ("origin", "sun", "earth", "pluto"))
 FIRST_ASTEROID = PLUTO + 1
+
+_MOST_BYTES = 200_000_000  # of series kept for later calls: the whole of DE440 fits
 
 _LINK = np.dtype(
     [
@@ -41,7 +43,7 @@ class PlanetSeries(NamedTuple):
     stop: float
 
 
-@functools.lru_cache(maxsize=4)
+@cache_bytes(_MOST_BYTES)
 def load_series(
     kernel: Kernel, start: float, stop: float, asteroids: bool, heliocentric: bool
 ) -> PlanetSeries:
@@ -82,11 +84,10 @@ def _concatenate(links: list[tuple[Series, int]]) -> tuple[NDArray[Any], Floats]
 @routine
 def body_state(series: PlanetSeries, body: int, day: float, after: Lanes) -> tuple[Vector, Vector]:
     """Position and velocity of a body at ``day + after``."""
-    position, velocity = link_state(series, body, day, after)
-    while body != ORIGIN:
-        body = series.links[body].parent
-        center, center_velocity = link_state(series, body, day, after)
-        position, velocity = position + center, velocity + center_velocity
+    position = velocity = splat_vector(0.0, 0.0, 0.0)
+    while body >= 0:
+        offset, motion = link_state(series, body, day, after)
+        position, velocity, body = position + offset, velocity + motion, series.links[body].parent
     return position, velocity
 
 
@@ -115,7 +116,7 @@ def link_state(series: PlanetSeries, index: int, day: float, after: Lanes) -> tu
 @inlined
 def _find_record(link: Any, records: Floats, day: float) -> int:
     guess = link.first + int((day - records[link.first, _BEGIN]) * link.density)
-    row = min(max(guess, link.first), link.last)
+    row = link.first if guess < link.first else link.last if guess > link.last else guess
     while row > link.first and day < records[row, _BEGIN]:
         row -= 1
     while row < link.last and day >= records[row + 1, _BEGIN]:
