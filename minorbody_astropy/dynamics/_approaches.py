@@ -25,6 +25,7 @@ from ..planets._series import EARTH, LINKS
 from ._failures import warn_failures
 from ._model import Model, resolve_model
 from ._partials import sample_with_partials
+from ._sampled import approach_sigmas
 from ._sampling import find_encounters, sample
 from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
 
@@ -93,7 +94,8 @@ def close_approaches(
     orbit, model = as_orbit(orbit).ravel(), resolve_model(model)
     start, stop = as_time(start, "start"), as_time(stop, "stop")
     limits, run = _limits(body, within), Run(workers, executor, progress)
-    events, status = find_encounters(orbit._states(), *interval(start, stop), limits, model, run)
+    days = interval(start, stop)
+    events, status = find_encounters(orbit._states(), *days, limits, model, run)
     warn_failures(orbit, status)
     events = events[np.isin(events["body"], [LINKS.index(name) for name in limits])]
 
@@ -115,13 +117,20 @@ def close_approaches(
         "zeta": dress(zeta, u.km),
         "index": events["orbit"],
     }
-    if orbit._covariance is not None:
-        covariance, acceleration = _local_covariance(orbit, events, gm, model, run)
-        spread = sigmas(state, acceleration, covariance, gm, planet_velocity, events["impact"])
+    if orbit._covariance is not None or orbit._sampled.any():
+        spread, sampled = np.full((4, len(events)), np.nan), orbit._sampled[events["orbit"]]
+        if orbit._covariance is not None:
+            covariance, acceleration = _local_covariance(orbit, events, gm, model, run)
+            spread[:] = sigmas(
+                state, acceleration, covariance, gm, planet_velocity, events["impact"]
+            )
+        if sampled.any():
+            spread[:, sampled] = approach_sigmas(orbit, events[sampled], *days, model, run)
+            spread[1, events["impact"]] = np.nan
         for name, value, unit in zip(Sigmas._fields, spread, (u.s, u.au, u.km, u.km), strict=True):
             columns[f"{name}_sigma"] = dress(value, unit)
     if np.any(events["impact"] & (events["body"] == EARTH)):
-        columns["latitude"], columns["longitude"] = (dress(a, u.deg) for a in _ground_zero(events))
+        columns["latitude"], columns["longitude"] = (dress(a, u.deg) for a in ground_zero(events))
     return QTable(columns, meta={"model": str(model)})
 
 
@@ -165,7 +174,7 @@ def _local_covariance(
     return transform_covariance(jacobian, matrices[events["orbit"]]), acceleration
 
 
-def _ground_zero(events: NDArray[Any]) -> Floats:
+def ground_zero(events: NDArray[Any]) -> Floats:
     """Geodetic latitude and longitude of the impacts on the Earth, and NaN for other events."""
     hit = events["impact"] & (events["body"] == EARTH)
     rotation, _ = earth_attitude(time_from_days(events["day"][hit]))

@@ -18,7 +18,8 @@ from ..orbits._states import States
 from ._failures import warn_failures
 from ._model import Model, resolve_model
 from ._partials import sample_with_partials
-from ._sampling import sample
+from ._sampled import carry
+from ._sampling import Samples, sample
 
 
 @overload
@@ -86,19 +87,27 @@ def propagate(  # type: ignore[misc]
 def _move(orbit: Orbit, time: Time, model: Model, run: Run) -> Orbit:
     check_rows(orbit.size * time.size, "the propagated orbits")
     states, days = orbit._states(), tdb_days(time).ravel()
-    samples = sample(states, days, model, run)
+    covariance, matrix = orbit.ravel()._covariance, None
+    if covariance is None:
+        samples = sample(states, days, model, run)
+    else:
+        samples, matrix = _with_covariance(covariance, states, days, model, run)
     warn_failures(orbit, samples.status)
-    covariance = orbit.ravel()._covariance
-    matrix = None if covariance is None else _carry(covariance, states, days, model, run)
-    return orbit._at(time, samples.heliocentric, samples.status, matrix)
+    moved = orbit._at(time, samples.heliocentric, samples.status, matrix)
+    return carry(orbit, moved, days, model, run)
 
 
-def _carry(covariance: Covariance, states: States, days: Floats, model: Model, run: Run) -> Floats:
-    """The covariance (n, m, k, k) at each day. The force terms keep their own."""
+def _with_covariance(
+    covariance: Covariance, states: States, days: Floats, model: Model, run: Run
+) -> tuple[Samples, Floats]:
+    """The states, and the covariance (n, m, k, k) at each day. The force terms keep their own."""
     count, size, _ = covariance.matrix.shape
     check_rows(count * len(days) * size, "the covariances")
     known = ~np.isnan(covariance.matrix[:, 0, 0])
-    _, partials = sample_with_partials(states.take(known), days, model, run, terms=covariance.terms)
     jacobian = np.tile(np.eye(size), (count, len(days), 1, 1))
-    jacobian[known, :, :6] = partials
-    return transform_covariance(jacobian, covariance.matrix[:, np.newaxis])
+    samples, jacobian[known, :, :6] = sample_with_partials(
+        states.take(known), days, model, run, terms=covariance.terms
+    )
+    if not known.all():
+        samples = sample(states, days, model, run)
+    return samples, transform_covariance(jacobian, covariance.matrix[:, np.newaxis])

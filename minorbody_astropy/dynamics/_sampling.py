@@ -1,30 +1,28 @@
 """The propagator as the rest of the package calls it: plain arrays in, plain arrays out."""
 
-import contextlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .._tasks import ProgressBar, Run, completed
+from .._tasks import Run
 from .._units import Floats, Integers
 from ..orbits._states import States, Status
+from ..orbits._transition import transition
 from ..planets._kernel import open_kernel
-from ._engine._block import Block, Outcome, integrate
+from ._dispatch import partition, run_blocks
+from ._engine._block import Block, Outcome
 from ._engine._encounters import EVENT
 from ._engine._outputs import BARYCENTRIC, COLUMNS
+from ._engine._step import STEP
 from ._model import Model, portable
-from ._twobody import solve_twobody
+from ._steps import Steps, join_steps
+from ._twobody import outside_the_sun, solve_twobody
 
-#: For the members of a block: their requests in order of time, each member's slice of those, and
-#: the row of the result that each answer belongs in.
-_Plan: TypeAlias = Callable[[Integers], tuple[Integers, Integers, Integers]]
-
-# The more orbits a block has, the more share each placing of the planets; the fewer, the more
-# evenly threads are loaded. No result depends on these.
-_FEWEST_ORBITS, _MOST_ORBITS = 64, 2048
-_MOST_ROWS = 2**18  # of answers in a block: 25 MB
+#: For the members of a block: their requests in order of time, each member's slice of those,
+#: its first and last day, and the row of the result that each answer belongs in.
+_Plan: TypeAlias = Callable[[Integers], tuple[Integers, Integers, Floats, Integers]]
 
 
 class Samples(NamedTuple):
@@ -43,94 +41,148 @@ def sample(
     *,
     observer: Floats | None = None,
     owner: Integers | None = None,
-    family: int = 1,
 ) -> Samples:
     """Each of n orbits at each of m `days`, with the leading shape (n, m).
 
     With `owner` (m,), request j is for orbit ``owner[j]`` alone and the leading shape is (m,).
-    `observer` (m, 3) is barycentric. Each `family` consecutive orbits take the same steps.
+    `observer` (m, 3) is barycentric.
     """
-    days = np.asarray(days, dtype=np.float64)
-    count = len(states.epoch)
-    orbit = np.arange(count)[:, np.newaxis] if owner is None else np.asarray(owner)
-    shape = np.broadcast_shapes(orbit.shape, days.shape)
+    return follow(states, days, model, run, observer, owner, None)[0]
+
+
+def follow(
+    given: States,
+    days: Floats,
+    model: Model,
+    run: Run,
+    observer: Floats | None,
+    owner: Integers | None,
+    terms: tuple[str, ...] | None,
+) -> tuple[Samples, Any]:
+    """The work of `sample` and, unless `terms` is None, of `sample_with_partials`."""
+    days, states = np.asarray(days, dtype=np.float64), outside_the_sun(given)
+    orbit = np.arange(len(states.epoch))[:, np.newaxis] if owner is None else np.asarray(owner)
     if model.planets or observer is not None:
         open_kernel(model.kernel).check_span(days)
-    if not model.planets:
-        answers, status = solve_twobody(states, orbit, days, observer, model)
+    if model.planets:
+        answers, jacobian, fates = _answer(states, days, observer, owner, terms, model, run)
+        status = np.zeros(answers.shape[:-1], np.uint8)
+        if fates.any():
+            status[...] = _status(answers, fates[orbit], days >= states.epoch[orbit])
     else:
-        answers = np.empty((*shape, BARYCENTRIC if observer is None else COLUMNS))
-        status = np.zeros(shape, np.uint8)
-        if status.size:
-            fates = _answer(answers, states, days, observer, owner, model, run, family)
-            if fates.any():
-                status[...] = _status(answers, fates[orbit], days >= states.epoch[orbit])
+        answers, jacobian, status = solve_twobody(states, orbit, days, observer, terms, model)
+    if terms is not None and states is not given:
+        moved = (states.epoch != given.epoch)[:, np.newaxis, np.newaxis]
+        way_out = transition(given.state, states.state, states.epoch - given.epoch)
+        jacobian[..., :6] = jacobian[..., :6] @ np.where(moved, way_out, np.eye(6))[orbit]
     if observer is None:
-        return Samples(answers, None, status)
-    return Samples(answers[..., :BARYCENTRIC], answers[..., BARYCENTRIC:], status)
+        return Samples(answers, None, status), jacobian
+    return Samples(answers[..., :BARYCENTRIC], answers[..., BARYCENTRIC:], status), jacobian
 
 
 def find_encounters(
-    states: States, start: float, stop: float, within: Mapping[str, float], model: Model, run: Run
+    states: States,
+    start: ArrayLike,
+    stop: ArrayLike,
+    within: Mapping[str, float],
+    model: Model,
+    run: Run,
 ) -> tuple[NDArray[Any], NDArray[np.uint8]]:
-    """The approaches and impacts (`EVENT` records) between two days, and each orbit's status."""
-    open_kernel(model.kernel).check_span([start, stop])
-    model, groups = portable(model), _partition(states, run, rows_each=0, family=1)
+    """The approaches and impacts (`EVENT` records) between two days, and each orbit's status.
+
+    `start` and `stop` may differ from orbit to orbit.
+    """
+    events, _, fates = _traverse(states, _spans(states, start, stop), model, run, within=within)
+    events = events[np.lexsort([events["body"], events["orbit"], events["day"]])]
+    # An orbit that starts below a surface hits it going both ways.
+    keys, repeated = events[["day", "orbit", "body"]], np.zeros(len(events), bool)
+    repeated[1:] = keys[1:] == keys[:-1]
+    return events[~repeated], np.where(fates[:, 1], fates[:, 1], fates[:, 0])
+
+
+def keep_steps(
+    states: States, start: ArrayLike, stop: ArrayLike, model: Model, run: Run = Run()
+) -> list[Steps]:
+    """Each orbit's path between two days, which may differ from orbit to orbit."""
+    spans = _spans(states, start, stop)
+    _, steps, fates = _traverse(states, spans, model, run, keep_steps=True)
+    return join_steps(steps, spans, fates)
+
+
+def _spans(states: States, start: ArrayLike, stop: ArrayLike) -> Floats:
+    return np.column_stack(np.broadcast_arrays(start, stop, states.epoch)[:2]).astype(np.float64)
+
+
+def _traverse(
+    states: States, spans: Floats, model: Model, run: Run, **wanted: Any
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.uint8]]:
+    """The events, the steps and the fates of orbits that are asked for no states."""
+    open_kernel(model.kernel).check_span(spans)
+    model, states = portable(model), outside_the_sun(states)
+    groups, fates = partition(states, run), np.empty((len(spans), 2), np.uint8)
+    events, steps = [np.empty(0, EVENT)], [np.empty(0, STEP)]
 
     def block(members: Integers) -> Block:
-        span, ranges = np.tile([start, stop], (len(members), 1)), np.zeros((len(members), 2), int)
-        return Block(model, states.take(members), span, ranges, np.empty(0), None, within, 1)
+        ranges = np.zeros((len(members), 2), np.int64)
+        return Block(model, states.take(members), spans[members], ranges, **wanted)
 
-    events, status = [np.empty(0, EVENT)], states.status.copy()
-    with _outcomes(map(block, groups), groups, run) as outcomes:
-        for i, outcome in outcomes:
-            for batch in outcome.events:
-                events.append(batch.copy())  # an executor's result may be read-only
-                events[-1]["orbit"] = groups[i][batch["orbit"]]
-            status[groups[i]] = np.where(
-                outcome.fates[:, 1], outcome.fates[:, 1], outcome.fates[:, 0]
-            )
-    return np.sort(np.concatenate(events), order=["day", "orbit", "body"]), status
+    def collect(i: int, outcome: Outcome) -> None:
+        fates[groups[i]] = outcome.fates
+        for kept, batches in [(events, outcome.events), (steps, outcome.steps)]:
+            for batch in batches:
+                kept.append(batch.copy())  # an executor's result may be read-only
+                kept[-1]["orbit"] = groups[i][batch["orbit"]]
+
+    run_blocks(groups, block, collect, run)
+    return np.concatenate(events), np.concatenate(steps), fates
 
 
 def _answer(
-    answers: Floats,
     states: States,
     days: Floats,
     observer: Floats | None,
     owner: Integers | None,
+    terms: tuple[str, ...] | None,
     model: Model,
     run: Run,
-    family: int,
-) -> NDArray[np.uint8]:
-    """Fill `answers`, and return the fate of each orbit before and after its epoch."""
-    count, flat = len(states.epoch), answers.reshape(-1, answers.shape[-1])
-    model, groups = portable(model), _partition(states, run, len(flat) // count, family)
-    plan = _shared_plan(days) if owner is None else _owned_plan(days, owner, count)
+) -> tuple[Floats, Any, NDArray[np.uint8]]:
+    """The answers, their derivatives, and the fate of each orbit before and after its epoch."""
+    count = len(states.epoch)
+    shape = (count, len(days)) if owner is None else (len(days),)
+    answers = np.empty((*shape, BARYCENTRIC if observer is None else COLUMNS))
+    jacobian: Any = None if terms is None else np.empty((*shape, 6, 6 + len(terms)))
+    fates, flat = np.zeros((count, 2), np.uint8), answers.reshape(-1, answers.shape[-1])
+    if not len(flat):
+        return answers, jacobian, fates
+    weight = 1 if terms is None else 6  # of a row with its derivatives, in rows without
+    model, groups = portable(model), partition(states, run, weight * len(flat) // count)
+    plan = _shared_plan(days) if owner is None else _owned_plan(days, np.asarray(owner), count)
     rows: list[Any] = []
 
     def block(members: Integers) -> Block:
-        requests, ranges, answer_rows = plan(members)
+        requests, ranges, span, answer_rows = plan(members)
         rows.append(answer_rows)
-        times, orbits = days[requests], states.take(members)
-        span = np.append(times, np.nan)[np.where(np.diff(ranges) > 0, ranges - [0, 1], -1)]
         places = None if observer is None else observer[requests]
-        return Block(model, orbits, span, ranges, times, places, {}, family)
+        return Block(model, states.take(members), span, ranges, days[requests], places, {}, terms)
 
-    fates = np.empty((count, 2), np.uint8)
-    with _outcomes(map(block, groups), groups, run) as outcomes:
-        for i, outcome in outcomes:
-            flat[rows[i]], fates[groups[i]], rows[i] = outcome.answers, outcome.fates, None
-    return fates
+    def collect(i: int, outcome: Outcome) -> None:
+        flat[rows[i]], fates[groups[i]] = outcome.answers, outcome.fates
+        if terms is not None:
+            jacobian.reshape(len(flat), 6, -1)[rows[i]] = outcome.jacobians
+        rows[i] = None
+
+    run_blocks(groups, block, collect, run)
+    return answers, jacobian, fates
 
 
 def _shared_plan(days: Floats) -> _Plan:
     """Every orbit answers every request."""
-    order = np.argsort(days, kind="stable")
+    order = days.argsort(kind="stable")
 
-    def plan(members: Integers) -> tuple[Integers, Integers, Integers]:
-        ranges = np.broadcast_to([0, len(days)], (len(members), 2))
-        return order, ranges, (members[:, np.newaxis] * len(days) + order).ravel()
+    def plan(members: Integers) -> tuple[Integers, Integers, Floats, Integers]:
+        ranges, span = np.zeros((len(members), 2), np.int64), np.empty((len(members), 2))
+        ranges[:, 1], span[:, 0], span[:, 1] = len(days), days[order[0]], days[order[-1]]
+        return order, ranges, span, (members[:, np.newaxis] * len(days) + order).ravel()
 
     return plan
 
@@ -139,13 +191,17 @@ def _owned_plan(days: Floats, owner: Integers, count: int) -> _Plan:
     """Each orbit answers its own requests."""
     order = np.lexsort([days, owner])
     sizes = np.bincount(owner, minlength=count)
-    firsts = np.cumsum(sizes) - sizes
+    firsts = sizes.cumsum() - sizes
+    spans, asked = np.full((count, 2), np.nan), sizes.nonzero()[0]
+    spans[asked, 0] = days[order[firsts[asked]]]
+    spans[asked, 1] = days[order[(firsts + sizes - 1)[asked]]]
 
-    def plan(members: Integers) -> tuple[Integers, Integers, Integers]:
-        size = sizes[members]
-        ends = np.cumsum(size)
-        requests = order[np.arange(ends[-1]) + np.repeat(firsts[members] - (ends - size), size)]
-        return requests, np.column_stack([ends - size, ends]), requests
+    def plan(members: Integers) -> tuple[Integers, Integers, Floats, Integers]:
+        size, ranges = sizes[members], np.empty((len(members), 2), np.int64)
+        ranges[:, 1] = ends = size.cumsum()
+        ranges[:, 0] = starts = ends - size
+        requests = order[np.arange(ends[-1]) + (firsts[members] - starts).repeat(size)]
+        return requests, ranges, spans[members], requests
 
     return plan
 
@@ -155,41 +211,3 @@ def _status(answers: Floats, fates: NDArray[np.uint8], later: Any) -> NDArray[np
     before, after = fates[..., 0], fates[..., 1]
     cause = np.where(later & (after != Status.OK), after, before)
     return np.where(np.isnan(answers[..., 0]), cause, Status.OK)
-
-
-def _partition(states: States, run: Run, rows_each: int, family: int) -> list[Integers]:
-    """The members of each block. Orbits of similar pace go together, since they share steps."""
-    count = len(states.epoch)
-    size = min(max(count // (4 * run.threads), _FEWEST_ORBITS), _MOST_ORBITS)
-    if run.executor is None and run.threads == 1:
-        size = _MOST_ORBITS
-    size = max(min(size, _MOST_ROWS // max(rows_each, 1)) // family, 1) * family
-    order = np.arange(count)
-    if count > size:
-        leaders = np.argsort(_pace(states.state[::family]), kind="stable")
-        order = order.reshape(-1, family)[leaders].ravel()
-    return [order[start : start + size] for start in range(0, count, size)]
-
-
-@np.errstate(all="ignore")
-def _pace(state: Floats) -> NDArray[np.uint8]:
-    """A class that grows with the time scale at perihelion, for which |r × v|² stands."""
-    r, v = state[:, :3], state[:, 3:]
-    r2, v2, r_dot_v = (np.einsum("ij,ij->i", a, b) for a, b in [(r, r), (v, v), (r, v)])
-    return np.clip(8 * np.log2(r2 * v2 - r_dot_v**2) + 200, 0, 255).astype(np.uint8)
-
-
-@contextlib.contextmanager
-def _outcomes(
-    blocks: Iterator[Block], groups: list[Integers], run: Run
-) -> Iterator[Iterator[tuple[int, Outcome]]]:
-    def counted() -> Iterator[tuple[int, Outcome]]:
-        for i, outcome in results:
-            bar.advance(len(groups[i]))
-            yield i, outcome
-
-    with (
-        ProgressBar(sum(map(len, groups)), run.progress) as bar,
-        contextlib.closing(completed(integrate, blocks, len(groups), run)) as results,
-    ):
-        yield counted()

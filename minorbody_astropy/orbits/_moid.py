@@ -87,7 +87,7 @@ def between(conic: Elements, ellipse: Elements) -> Floats:
     # Beyond this reach, every point of the conic is farther from the ellipse than its perihelion.
     aphelion = ellipse.a * (1 + ellipse.e)
     reach = aphelion + np.hypot(conic.q, aphelion)
-    limit = _anomaly_at(reach, conic)
+    limit = anomaly_at(reach, conic)
     pairs = np.column_stack(
         [ellipse.a, ellipse.e, conic.q, conic.e, 1 / conic.a, limit, reach, axes.reshape(-1, 6)]
     )
@@ -102,7 +102,7 @@ def _axes(orbit: Elements) -> Floats:
 
 
 @np.errstate(all="ignore")
-def _anomaly_at(r: Floats, conic: Elements) -> Floats:
+def anomaly_at(r: Floats, conic: Elements) -> Floats:
     """The universal anomaly at the distance `r`, or at aphelion if that is nearer."""
     parabolic = np.sqrt(2 * (r - conic.q) / conic.e)
     scale = 2 * np.sqrt(np.abs(conic.a))

@@ -29,6 +29,12 @@ def near_earth(size, **options):
     return population(size, a=(0.8, 2.2), e=(0.2, 0.75), **options)
 
 
+def comet(q, e, days_to_perihelion, **options):
+    angles = {"inc": 140 * u.deg, "node": 20 * u.deg, "argp": 80 * u.deg}
+    tp = EPOCH + days_to_perihelion * u.day
+    return mb.Orbit.from_elements(epoch=EPOCH, q=q * u.au, e=e, tp=tp, **angles, **options)
+
+
 def beside(body, offset, velocity, epoch=EPOCH, kernel="de200", **options):
     """An orbit given by its position in km and its velocity in km/s about a planet."""
     position, motion = mb.planets.state(body, epoch, origin="sun", kernel=kernel)

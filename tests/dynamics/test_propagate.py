@@ -9,18 +9,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
 import minorbody_astropy as mb
-from tests.dynamics.orbits import EPOCH, apart, beside, joined, near_earth, population
+from tests.dynamics.orbits import EPOCH, apart, beside, comet, joined, near_earth, population
 
 CONVERGED = mb.Model(tolerance=1e-12)
 DECADE = EPOCH + 10 * u.year
 MODELS = ["twobody", "de200"]
 GM_SUN = 0.01720209895**2 * u.au**3 / u.day**2
-
-
-def comet(q, e, days_to_perihelion, **options):
-    angles = {"inc": 140 * u.deg, "node": 20 * u.deg, "argp": 80 * u.deg}
-    tp = EPOCH + days_to_perihelion * u.day
-    return mb.Orbit.from_elements(epoch=EPOCH, q=q * u.au, e=e, tp=tp, **angles, **options)
 
 
 def test_a_flyby_against_another_integrator():

@@ -8,21 +8,29 @@ from numpy.typing import NDArray
 
 from ..._simd import WIDTH, aligned_records
 from ..._tasks import abandoned
-from ..._units import LIGHT_SPEED, Floats, Integers
+from ..._units import GAUSS_GM, LIGHT_SPEED, Floats, Integers
+from ...orbits._nongrav import NO_TERMS
 from ...orbits._states import States, Status
 from ...planets._kernel import Kernel, open_kernel
 from ...planets._series import PlanetSeries, load_series
 from .._model import Model
-from ._encounters import EVENT, MOST_PER_BODY, Log
+from ._encounters import EVENT, MOST_PER_BODY, EventLog
 from ._everhart import POSITION, TILE, VELOCITY
+from ._forces import A1
 from ._outputs import BARYCENTRIC, COLUMNS, Requests
 from ._schedule import Job, advance
+from ._step import STEP
 from ._step_size import LONGEST_STEP
 from ._system import new_system
 from ._track import RUNNING, TRACK
+from ._variations import Variations, jacobians, new_variations, restart, vary
 
 _TILES = 4  # enough to hide the latency of a sweep, and few enough for the first-level cache
-_RANGE = 1e8  # au: far past any bound orbit, and far short of where single-precision roots overflow
+_STEPS = 1024  # kept between two returns to Python: few enough for the second-level cache
+# In au and au/day. The first is far past any bound orbit, and far short of where single-precision
+# roots overflow. Past the second, light time has no one solution.
+_LIMITS = np.repeat([1e8, LIGHT_SPEED / 2], 3)
+_NO_TERMS = np.array(list(NO_TERMS.values()))
 
 
 class Block(NamedTuple):
@@ -32,125 +40,151 @@ class Block(NamedTuple):
     states: States
     span: Floats  # (n, 2): the first and the last day of interest for each orbit, or NaN
     ranges: Integers  # (n, 2): the slice of `days` that each orbit answers
-    days: Floats  # ascending within each slice
-    observers: Floats | None  # (len(days), 3), barycentric
-    within: Mapping[str, float]  # the distances at which to record approaches
-    family: int  # this many consecutive orbits take the same steps
+    days: Floats = np.empty(0)  # ascending within each slice
+    observers: Floats | None = None  # (len(days), 3), barycentric
+    within: Mapping[str, float] = {}  # the distances at which to record approaches
+    terms: tuple[str, ...] | None = None  # if given, find derivatives by the state and by these
+    keep_steps: bool = False
 
 
 class Outcome(NamedTuple):
     """What became of a block."""
 
     answers: Floats  # one row for each request of each orbit in turn; NaN if it was not reached
+    jacobians: Floats | None  # (len(answers), 6, 6 + len(terms))
     fates: NDArray[np.uint8]  # (n, 2): the `Status` before and after the epoch
-    events: list[NDArray[Any]]
+    events: list[NDArray[Any]]  # of `EVENT`
+    steps: list[NDArray[Any]]  # of `STEP`: those that reach into an orbit's span
 
 
 def integrate(block: Block) -> Outcome:
     """Follow each orbit from its epoch, backward and forward, over its span."""
-    kernel, states = open_kernel(block.model.kernel), block.states
-    fates = np.repeat(_initial_status(states, kernel), 2).reshape(-1, 2)
-    live = (fates[:, 0] == Status.OK) & ~np.isnan(block.span[:, 0])
-    requests, events = _requests(block), []
-    if live.any():
-        light = _light_time_bound(block, live, requests.farthest)
-        series = _series_for(block, live, kernel, light)
-        wanted = block.span[:, 0] - light < states.epoch, block.span[:, 1] >= states.epoch
-        for side in (0, 1):
-            moving = np.flatnonzero(live & wanted[side])
+    kernel, states, requests = open_kernel(block.model.kernel), block.states, _requests(block)
+    status = _initial_status(states, kernel)
+    outcome = Outcome(requests.out, None, status.repeat(2).reshape(-1, 2), [], [])
+    variations = None
+    if block.terms is not None:
+        variations = new_variations(len(status), len(requests.out), block.terms, block.model)
+    live = ((status == 0) & (block.span[:, 0] <= block.span[:, 1])).nonzero()[0]
+    if live.size:
+        epoch, (first, last) = states.epoch[live], block.span[live].T
+        start, stop = min(epoch.min(), first.min()), max(epoch.max(), last.max())
+        light = _light_time_bound(block, live, stop - start, requests.farthest)
+        pages = kernel.pages(start - light - LONGEST_STEP, stop + LONGEST_STEP)
+        series = load_series(kernel, *pages, block.model.asteroids, not block.model.planets)
+        job, tracks = _new_job(block, kernel, series, requests), _tracks(block)
+        for side, moving in enumerate([live[first - light < epoch], live[last >= epoch]]):
             if moving.size:
-                job = _job(block, moving, side, kernel, series, requests)
-                events += _run(job, block.span)
-                fates[moving, side] = _fates_within_span(job, light)[moving]
-    return Outcome(requests.out, fates, events)
+                job = _headed(job, block, tracks, moving, side)
+                _run(job, block, variations, outcome)
+                outcome.fates[moving, side] = _fates_within_span(job, light)[moving]
+    if variations is None or block.terms is None:
+        return outcome
+    return outcome._replace(jacobians=jacobians(variations, 6 + len(block.terms)))
 
 
 def _initial_status(states: States, kernel: Kernel) -> NDArray[np.uint8]:
+    sane, covered = (np.abs(states.state) < _LIMITS).all(axis=1), kernel.covers(states.epoch)
+    if (sane & covered).all():
+        return states.status
     status = states.status.copy()
     ok = status == Status.OK
-    if not np.abs(states.state).max() < _RANGE:
-        status[ok & ~(np.abs(states.state).max(axis=1) < _RANGE)] = Status.NOT_CONVERGED
-    status[ok & ~kernel.covers(states.epoch)] = Status.OUT_OF_RANGE
+    status[ok & ~sane], status[ok & ~covered] = Status.NOT_CONVERGED, Status.OUT_OF_RANGE
     return status
 
 
 def _requests(block: Block) -> Requests:
     rows, count = (block.ranges[:, 1] - block.ranges[:, 0]).sum(), len(block.days)
-    days = np.append(block.days, np.zeros(WIDTH))
+    days = np.zeros(count + WIDTH)
+    days[:count] = block.days
+    sources = np.full((0 if block.terms is None else rows, 2), np.nan)
     if block.observers is None:
-        return Requests(days, np.empty((3, 0)), 0.0, np.full((rows, BARYCENTRIC), np.nan))
+        return Requests(days, np.empty((3, 0)), 0.0, np.full((rows, BARYCENTRIC), np.nan), sources)
     observers = np.zeros((3, count + WIDTH))
     observers[:, :count] = block.observers.T
-    farthest = float(np.linalg.norm(observers, axis=0).max())
-    return Requests(days, observers, farthest, np.full((rows, COLUMNS), np.nan))
+    farthest = float((observers * observers).sum(axis=0).max()) ** 0.5
+    return Requests(days, observers, farthest, np.full((rows, COLUMNS), np.nan), sources)
 
 
-def _light_time_bound(block: Block, live: Any, farthest: float) -> float:
+def _light_time_bound(block: Block, live: Integers, flight: float, farthest: float) -> float:
     """A generous bound: no body is farther than if it had kept its initial speed, doubled."""
     if block.observers is None:
         return 0.0
-    state = np.abs(block.states.state[live])
-    flight = np.abs(block.span[live] - block.states.epoch[live, np.newaxis]).max()
-    return 6 * (state[:, :3].max() + state[:, 3:].max() * flight + farthest) / LIGHT_SPEED
+    most = np.abs(block.states.state[live]).max(axis=0).tolist()
+    return 6 * (max(most[:3]) + max(most[3:]) * flight + farthest) / LIGHT_SPEED
 
 
-def _series_for(block: Block, live: Any, kernel: Kernel, light: float) -> PlanetSeries:
-    epochs, span = block.states.epoch[live], block.span[live]
-    start, stop = min(epochs.min(), span.min() - light), max(epochs.max(), span.max())
-    interval = kernel.pages(start - LONGEST_STEP, stop + LONGEST_STEP)
-    return load_series(kernel, *interval, block.model.asteroids, not block.model.planets)
-
-
-def _job(
-    block: Block,
-    moving: Integers,
-    side: int,
-    kernel: Kernel,
-    series: PlanetSeries,
-    requests: Requests,
-) -> Job:
-    direction = (-1.0, 1.0)[side]
-    queue = moving[np.argsort(-direction * block.states.epoch[moving], kind="sseries")]
-    reserve = len(queue) * (MOST_PER_BODY * len(block.within) + 2)  # 2: surfaces can overlap
+def _new_job(block: Block, kernel: Kernel, series: PlanetSeries, requests: Requests) -> Job:
+    """All of a job but its tracks and their direction."""
+    count = len(block.span)
+    reserve = count * (MOST_PER_BODY * len(block.within) + 2)  # 2: surfaces can overlap
+    keeping = block.keep_steps or block.terms is not None
     return Job(
-        tracks=_tracks(block, side),
-        queue=queue.astype(np.int64),
-        direction=direction,
-        family=block.family,
+        tracks=np.empty(0, TRACK),
+        queue=np.empty(0, np.int64),
+        direction=0.0,
         systems=new_system(block.model, kernel, block.within),
         series=series,
-        tiles=aligned_records(TILE, _TILES),
+        tiles=aligned_records(TILE, min(_TILES, -(-count // WIDTH))),
         requests=requests,
-        log=Log(np.empty(2 * reserve + 1000, EVENT), np.zeros(1, np.int64)),
+        log=EventLog(np.empty(2 * reserve + 1000, EVENT), np.zeros(1, np.int64)),
         log_reserve=reserve,
+        steps=np.empty(count + _STEPS if keeping else 1, STEP),
+        kept=np.zeros(1, np.int64),
     )
 
 
-def _tracks(block: Block, side: int) -> NDArray[Any]:
+def _tracks(block: Block) -> NDArray[Any]:
+    """Each orbit at its epoch."""
     states = block.states
     tracks = np.zeros(len(states.epoch), TRACK)
     tracks["time"] = tracks["end"] = states.epoch
-    tracks["stop"] = block.span[:, side]
     tracks["fate"] = RUNNING
     tracks["first"], tracks["after_last"] = first, after_last = block.ranges.T
-    tracks["row"][1:] = np.cumsum(after_last - first)[:-1]
-    tracks["carried"][:, POSITION] = states.state[:, :3]
-    tracks["carried"][:, VELOCITY] = states.state[:, 3:]
+    tracks["row"][1:] = (after_last - first)[:-1].cumsum()
+    tracks["carried"][:, POSITION : VELOCITY + 1] = states.state.reshape(-1, 2, 3)
+    tracks["nongrav"] = _NO_TERMS
     if block.model.nongrav and states.nongrav is not None:
         tracks["nongrav"] = states.nongrav
         tracks["pushed"] = states.nongrav[:, :3].any(axis=1)
+    elif not block.model.planets and states.n_ratio is not None:
+        # The same conic is run faster under a heavier Sun, and a radial push can stand for that.
+        tracks["carried"][:, VELOCITY] *= states.n_ratio[:, np.newaxis]
+        tracks["nongrav"][:, A1] = GAUSS_GM * (1 - states.n_ratio**2)
+        tracks["pushed"] = states.n_ratio != 1
     return tracks
 
 
-def _run(job: Job, span: Floats) -> list[NDArray[Any]]:
-    """Finish a job, and return its events."""
-    waiting, batches = len(job.queue), []
+def _headed(job: Job, block: Block, tracks: NDArray[Any], moving: Integers, side: int) -> Job:
+    """The job of taking some of the tracks backward (`side` 0) or forward (1)."""
+    direction, tracks = (-1.0, 1.0)[side], tracks.copy()
+    tracks["start"], tracks["stop"] = block.span[:, 1 - side], block.span[:, side]
+    queue = moving[(-direction * block.states.epoch[moving]).argsort(kind="stable")]
+    return job._replace(tracks=tracks, queue=queue, direction=direction)
+
+
+def _run(job: Job, block: Block, variations: Variations | None, outcome: Outcome) -> None:
+    """Finish a job, and add its events and steps to `outcome`."""
+    waiting, events = len(job.queue), []
+    if variations is not None:
+        restart(variations)
     while waiting and not abandoned():
         waiting = advance(job, waiting)
+        steps = job.steps[: job.kept[0]]
+        if variations is not None:
+            vary(variations, steps, job.tracks, job.systems, job.series, job.requests)
+        if block.keep_steps:
+            outcome.steps.append(_reaching(steps, block.span))
         if job.log.used[0]:
-            batches.append(job.log.events[: job.log.used[0]].copy())
-            job.log.used[0] = 0
-    return [_witnessed(events, job, span) for events in batches]
+            events.append(job.log.events[: job.log.used[0]].copy())
+        job.log.used[0] = job.kept[0] = 0
+    outcome.events.extend(_witnessed(batch, job, block.span) for batch in events)
+
+
+def _reaching(steps: NDArray[Any], span: Floats) -> NDArray[Any]:
+    """A copy of the steps, of some length, that reach into their orbit's span."""
+    time, end, (first, last) = steps["time"], steps["end"], span[steps["orbit"]].T
+    return steps[(time != end) & (np.maximum(time, end) >= first) & (np.minimum(time, end) <= last)]
 
 
 def _witnessed(events: NDArray[Any], job: Job, span: Floats) -> NDArray[Any]:
@@ -164,4 +198,4 @@ def _fates_within_span(job: Job, light: float) -> Integers:
     """The last step overshoots, and what befalls an orbit out there does not count."""
     tracks = job.tracks
     overshoot = job.direction * (tracks["time"] - tracks["stop"])
-    return np.where(overshoot > light, Status.OK, tracks["fate"])
+    return tracks["fate"] * (overshoot <= light)  # `Status.OK` is 0

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compiled import inlined, routine
-from ..._simd import WIDTH, Lanes, Mask, Vector, dot, extract, lane, load, splat, spread
+from ..._simd import WIDTH, Lanes, Mask, Vector, dot, extract, lane, load, splat, sqrt
 from ...planets._series import SUN, PlanetSeries, body_state
-from ._everhart import END, POINTS, POSITION, Tile, state_within
-from ._step_size import is_near
+from ._everhart import END, POINTS
+from ._step import Step, state_within
 from ._system import System
 from ._track import Track
 
@@ -26,13 +26,15 @@ EVENT = np.dtype(
 
 #: The eight samples of a step can show no more minima of one distance than this.
 MOST_PER_BODY = WIDTH // 2
-NO_IMPACT = np.inf
 
+_BEFORE = np.append(0.0, POINTS[:-1])  # the τ of the sample before each
 _EIGHTHS = np.arange(1, WIDTH + 1) / WIDTH
 _REFINEMENTS = 13  # 8⁻¹³ of a step is below the resolution of the time
+# A step resolves every passage, so from one sample to the next the speed changes by far less.
+_SPEED_MARGIN = 2.0
 
 
-class Log(NamedTuple):
+class EventLog(NamedTuple):
     """Room for events, and in ``used[0]`` how much of it is taken."""
 
     events: NDArray[Any]
@@ -40,86 +42,72 @@ class Log(NamedTuple):
 
 
 @routine
-def watch(
-    log: Log, system: System, series: PlanetSeries, orbit: int, track: Track, tile: Tile, index: int
-) -> float:
-    """Record what one orbit meets in its step. Return the τ of its impact, or `NO_IMPACT`."""
-    cut = NO_IMPACT
+def watch(log: EventLog, system: System, series: PlanetSeries, track: Track, step: Step) -> None:
+    """Record what an orbit meets in a step, and `cut` that at an impact.
+
+    The system must be at the step's `POINTS`.
+    """
+    h, receded, track.receding = step.end - step.time, track.receding, 0
+    of_interest = h != 0 and (step.end - track.start) * h >= 0
+    position, velocity = state_within(step, load(POINTS))
     for body in range(SUN, system.count):
-        d = spread(tile.end[POSITION], index) - spread(system.position[body], END)
-        if body == tile.traits.identity[index] or not lane(is_near(system, body, dot(d, d)), 0):
+        d, w = position - load(system.position[body]), velocity - load(system.velocity[body])
+        if body == track.identity or not lane(dot(d, d), END) < system.near_squared[body]:
             continue
-        radius, low = system.radius[body], 0.0
-        over = _is_over(series, body, radius, track, tile, index, load(POINTS))
-        starting = track.end == track.time  # then it only matters whether the orbit is inside
-        was_over = not starting and lane(
-            _is_over(series, body, radius, track, tile, index, splat(0.0)), 0
-        )
+        radius, within = system.radius[body], system.within[body] if of_interest else 0.0
+        over = _is_over(d, w, h, radius)
+        travel = _SPEED_MARGIN * abs(h) * (load(POINTS) - load(_BEFORE)) * sqrt(dot(w, w))
+        close = sqrt(dot(d, d)) - travel <= (within if within > radius else radius)
+        was_over = receded >> body & 1 == 1
         for i in range(WIDTH):
-            if lane(over, i) and not was_over:
-                tau = _refine(series, body, radius, track, tile, index, low, POINTS[i])
-                d, w = _about(series, body, track, tile, index, splat(tau))
-                impact = lane(dot(d, d), 0) <= radius**2
-                if impact or (not starting and lane(dot(d, d), 0) <= system.within[body] ** 2):
-                    _record(
-                        log, orbit, body, track.time + tau * (track.end - track.time), d, w, impact
-                    )
-                if impact:
-                    cut = min(cut, tau)
-                    break
-            low, was_over = POINTS[i], lane(over, i)
-    return cut
+            if lane(over & close, i) and not was_over:
+                _examine(log, series, step, body, radius, within, i)
+            was_over = lane(over, i)
+        if was_over:
+            track.receding |= 1 << body
 
 
-@routine
-def _about(
-    series: PlanetSeries, body: int, track: Track, tile: Tile, index: int, tau: Lanes
-) -> tuple[Vector, Vector]:
-    """Position and velocity about a body, at eight fractions of the step."""
-    h = track.end - track.time
-    position, velocity = state_within(tile, index, h, tau)
-    center, center_velocity = body_state(series, body, track.time, h * tau)
-    return position - center, velocity - center_velocity
-
-
-@routine
-def _is_over(
-    series: PlanetSeries, body: int, radius: float, track: Track, tile: Tile, index: int, tau: Lanes
-) -> Mask:
+@inlined
+def _is_over(d: Vector, w: Vector, h: float, radius: float) -> Mask:
     """Where an approach has ended: the orbit is receding, or is below the surface."""
-    d, w = _about(series, body, track, tile, index, tau)
-    return (dot(d, w) * (track.end - track.time) > 0.0) | (dot(d, d) <= radius**2)
+    return (dot(d, w) * h > 0.0) | (dot(d, d) <= radius * radius)
 
 
 @inlined
-def _refine(
-    series: PlanetSeries,
-    body: int,
-    radius: float,
-    track: Track,
-    tile: Tile,
-    index: int,
-    low: float,
-    high: float,
-) -> float:
-    """The first τ above `low` at which the approach is over, by cutting the bracket in eight."""
-    for _ in range(_REFINEMENTS):
-        tau = low + (high - low) * load(_EIGHTHS)
-        over = _is_over(series, body, radius, track, tile, index, tau)
-        for i in range(WIDTH - 1):
-            if lane(over, i):
-                high = lane(tau, i)
-                break
-            low = lane(tau, i)
-    return high
-
-
-@inlined
-def _record(
-    log: Log, orbit: int, body: int, day: float, d: Vector, w: Vector, impact: bool
+def _examine(
+    log: EventLog, series: PlanetSeries, step: Step, body: int, radius: float, within: float, i: int
 ) -> None:
-    event = log.events[log.used[0]]
-    log.used[0] += 1
-    event.orbit, event.body, event.day, event.impact = orbit, body, day, impact
-    extract(d, 0, event.state, 0)
-    extract(w, 0, event.state, 3)
+    """Find where an approach ends that is over by sample `i`, and record it if it counts."""
+    h, low, high = step.end - step.time, _BEFORE[i], POINTS[i]
+    if i == 0 and h != 0:
+        d, w = _about(series, body, step, splat(0.0))
+        if lane(_is_over(d, w, h, radius), 0):  # it ended in an earlier step, far from the body
+            return
+    for _ in range(_REFINEMENTS):  # cut the bracket in eight
+        tau = low + (high - low) * load(_EIGHTHS)
+        d, w = _about(series, body, step, tau)
+        over = _is_over(d, w, h, radius)
+        for j in range(WIDTH - 1):
+            if lane(over, j):
+                high = lane(tau, j)
+                break
+            low = lane(tau, j)
+    d, w = _about(series, body, step, splat(high))
+    impact = lane(dot(d, d), 0) <= radius * radius
+    if high < step.cut and (impact or lane(dot(d, d), 0) <= within * within):
+        event = log.events[log.used[0]]
+        log.used[0] += 1
+        event.orbit, event.body, event.day = step.orbit, body, step.time + high * h
+        event.impact = impact
+        extract(d, 0, event.state, 0)
+        extract(w, 0, event.state, 3)
+        if impact:
+            step.cut = high
+
+
+@routine
+def _about(series: PlanetSeries, body: int, step: Step, tau: Lanes) -> tuple[Vector, Vector]:
+    """Position and velocity about a body, at eight fractions of the step."""
+    position, velocity = state_within(step, tau)
+    center, center_velocity = body_state(series, body, step.time, (step.end - step.time) * tau)
+    return position - center, velocity - center_velocity

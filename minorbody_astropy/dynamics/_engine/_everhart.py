@@ -16,7 +16,6 @@ import numpy as np
 from ..._compiled import inlined, routine
 from ..._simd import (
     WIDTH,
-    Lanes,
     Vector,
     any_lane,
     dot,
@@ -33,19 +32,16 @@ from ._forces import TRAITS, perturbation, solar_attraction
 from ._lagrange import derivatives
 from ._system import System
 
-_RULE = radau_rule(15)
-NODES = len(_RULE.nodes)
+RULE = radau_rule(15)
+NODES = len(RULE.nodes)
 
 #: The values of τ at which a step needs the planets, one to a lane: the nodes after 0, and 1.
-POINTS = np.append(_RULE.nodes[1:], 1.0)
+POINTS = np.append(RULE.nodes[1:], 1.0)
 END = WIDTH - 1
 
-_BASIS, _ONCE, _TWICE = _RULE.basis, _RULE.once, _RULE.twice
+_BASIS, _ONCE, _TWICE = RULE.basis, RULE.once, RULE.twice
 _INVERSE_DIAGONAL = 1 / np.diag(_BASIS)
-_NEWTON_FROM_POWERS = np.linalg.inv(_RULE.power)  # τᵖ = Σ [p, k] wₖ(τ)
-_DEGREE = np.arange(NODES)
-_ONCE_POWERS = _RULE.power / (_DEGREE + 1)
-_TWICE_POWERS = _ONCE_POWERS / (_DEGREE + 2)
+_NEWTON_FROM_POWERS = np.linalg.inv(RULE.power)  # τᵖ = Σ [p, k] wₖ(τ)
 
 _MOST_PASSES = 8  # a bound on the loop, not a tuning: the test of `drift` is what ends it
 
@@ -61,6 +57,7 @@ TILE = np.dtype(
         ("g", np.float64, (NODES, 3, WIDTH)),
         ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node; [0] is at the end
         ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # each node, in the last full sweep
+        ("velocity", np.float64, (3, WIDTH)),  # at the node in hand
         ("drift", np.float64, WIDTH),  # how far a node has moved since, squared
         ("allowed_drift", np.float64, WIDTH),  # the most `drift` before they are swept again
         ("unsettled", np.float64, WIDTH),  # 1 while the lane's g may still change
@@ -84,8 +81,7 @@ def take_step(system: System, tiles: Any, h: float) -> None:
         _solar_sweep(system, tiles, h)
         if _all_settled(tiles):
             break
-    for i in range(len(tiles)):
-        _finish(system, tiles[i], h)
+    _finish(system, tiles, h)
 
 
 @inlined
@@ -94,7 +90,7 @@ def _predict(system: System, tile: Tile, h: float) -> None:
     sun = spread(system.position[SUN], 0) - h * POINTS[0] * sun_velocity
     r, v = load(tile.start[POSITION]) - sun, load(tile.start[VELOCITY]) - sun_velocity
     _, a1, a2, a3, a4 = derivatives(system.gm[SUN], r, v)
-    c1, c2, c3, c4 = h * a1, h**2 / 2 * a2, h**3 / 6 * a3, h**4 / 24 * a4
+    c1, c2, c3, c4 = h * a1, h * h / 2 * a2, h * h * h / 6 * a3, h * h * h * h / 24 * a4
     to = _NEWTON_FROM_POWERS
     store(tile.g[0], load(tile.start[ACCELERATION]))
     store(tile.g[1], c1 + to[2, 1] * c2 + to[3, 1] * c3 + to[4, 1] * c4)
@@ -106,24 +102,34 @@ def _predict(system: System, tile: Tile, h: float) -> None:
     store(tile.unsettled, splat(1.0))
 
 
-# In both sweeps the inner loop is over tiles. One node depends on the last, but the tiles are
-# independent, so the processor can overlap them.
+# In both sweeps the inner loops are over tiles, and are short. One node depends on the last, but
+# the tiles are independent, so the processor can overlap them.
 
 
-@routine
+@inlined
 def _full_sweep(system: System, tiles: Any, h: float) -> None:
     for node in range(1, NODES):
         for i in range(len(tiles)):
             tile = tiles[i]
             position = load(tile.start[POSITION]) + _displacement(tile, node, h)
-            velocity = load(tile.start[VELOCITY]) + _impulse(tile, node, h)
-            small = perturbation(system, node - 1, position, velocity, tile.traits)
-            store(tile.perturbation[node], small)
             store(tile.evaluated_at[node], position)
-            _correct(tile, node, solar_attraction(system, node - 1, position) + small)
+            store(tile.velocity, load(tile.start[VELOCITY]) + _impulse(tile, node, h))
+        _perturb(system, tiles, node, node - 1)
+        for i in range(len(tiles)):
+            tile = tiles[i]
+            sun = solar_attraction(system, node - 1, load(tile.evaluated_at[node]))
+            _correct(tile, node, sun + load(tile.perturbation[node]))
 
 
 @routine
+def _perturb(system: System, tiles: Any, node: int, at: int) -> None:
+    for i in range(len(tiles)):
+        tile = tiles[i]
+        position, velocity = load(tile.evaluated_at[node]), load(tile.velocity)
+        store(tile.perturbation[node], perturbation(system, at, position, velocity, tile.traits))
+
+
+@inlined
 def _solar_sweep(system: System, tiles: Any, h: float) -> None:
     for node in range(1, NODES):
         for i in range(len(tiles)):
@@ -139,20 +145,21 @@ def _solar_sweep(system: System, tiles: Any, h: float) -> None:
 def _displacement(tile: Tile, point: int, h: float) -> Vector:
     """x(τ) − x(0) = hτ v(0) + h² Σ gₖ ∬wₖ, at a node or, for `point` 8, at the end."""
     coasting = h * POINTS[point - 1] * load(tile.start[VELOCITY])
-    return coasting + h * h * _weighted_sum(tile, _TWICE[point])
+    return coasting + h * h * weighted_sum(tile.g, _TWICE[point])
 
 
 @inlined
 def _impulse(tile: Tile, point: int, h: float) -> Vector:
     """v(τ) − v(0) = h Σ gₖ ∫wₖ."""
-    return h * _weighted_sum(tile, _ONCE[point])
+    return h * weighted_sum(tile.g, _ONCE[point])
 
 
 @inlined
-def _weighted_sum(tile: Tile, weights: Any) -> Vector:
-    total = weights[NODES - 1] * load(tile.g[NODES - 1])
+def weighted_sum(vectors: Any, weights: Any) -> Vector:
+    """Σ wₖ vₖ over the nodes."""
+    total = weights[NODES - 1] * load(vectors[NODES - 1])
     for k in range(NODES - 2, -1, -1):  # the smallest terms first
-        total += weights[k] * load(tile.g[k])
+        total += weights[k] * load(vectors[k])
     return total
 
 
@@ -178,13 +185,17 @@ def _all_settled(tiles: Any) -> bool:
 
 
 @inlined
-def _finish(system: System, tile: Tile, h: float) -> None:
-    coasting_lost = h * load(tile.start[VELOCITY_LOST])
-    position = _add(tile, POSITION, POSITION_LOST, _displacement(tile, NODES, h) + coasting_lost)
-    velocity = _add(tile, VELOCITY, VELOCITY_LOST, _impulse(tile, NODES, h))
-    small = perturbation(system, END, position, velocity, tile.traits)
-    store(tile.perturbation[0], small)
-    store(tile.end[ACCELERATION], solar_attraction(system, END, position) + small)
+def _finish(system: System, tiles: Any, h: float) -> None:
+    for i in range(len(tiles)):
+        tile = tiles[i]
+        change = _displacement(tile, NODES, h) + h * load(tile.start[VELOCITY_LOST])
+        store(tile.evaluated_at[0], _add(tile, POSITION, POSITION_LOST, change))
+        store(tile.velocity, _add(tile, VELOCITY, VELOCITY_LOST, _impulse(tile, NODES, h)))
+    _perturb(system, tiles, 0, END)
+    for i in range(len(tiles)):
+        tile = tiles[i]
+        sun = solar_attraction(system, END, load(tile.end[POSITION]))
+        store(tile.end[ACCELERATION], sun + load(tile.perturbation[0]))
 
 
 @inlined
@@ -195,18 +206,3 @@ def _add(tile: Tile, total: int, lost: int, change: Vector) -> Vector:
     store(tile.end[total], after)
     store(tile.end[lost], change - (after - before))
     return after
-
-
-@routine
-def state_within(tile: Tile, index: int, h: float, tau: Lanes) -> tuple[Vector, Vector]:
-    """Position and velocity of the orbit in lane `index` at eight fractions of its step."""
-    once = twice = splat_vector(0.0, 0.0, 0.0)
-    for k in range(NODES - 1, -1, -1):
-        weight_once = weight_twice = splat(0.0)
-        for power in range(k, -1, -1):
-            weight_once = weight_once * tau + _ONCE_POWERS[k, power]
-            weight_twice = weight_twice * tau + _TWICE_POWERS[k, power]
-        g = spread(tile.g[k], index)
-        once, twice = once + weight_once * g, twice + weight_twice * g
-    t, velocity = h * tau, spread(tile.start[VELOCITY], index)
-    return spread(tile.start[POSITION], index) + t * (velocity + t * twice), velocity + t * once

@@ -2,7 +2,8 @@
 
 Each lane is one body. All are at one time: that of lane `at` of the `System`.
 
-A new force must also enter the bound in `sky._field._enclosure`, or the field search loses bodies.
+A new force needs its derivative in `_gradients`. It must also enter the bound in
+`sky._field._enclosure`, or the field search may lose bodies.
 """
 
 import math
@@ -33,18 +34,18 @@ from ...orbits._states import NONGRAV_COLUMNS
 from ...planets._series import EARTH, FIRST_ASTEROID, PLUTO, SUN
 from ._system import EIH, SOLAR_RELATIVITY, System
 
-_INVERSE_C2 = LIGHT_SPEED**-2
-_ZONAL_REACH = 1.0  # au; from there on the Earth's J2 moves a body by under a centimetre a decade
+INVERSE_C2 = LIGHT_SPEED**-2
+ZONAL_REACH = 1.0  # au; from there on the Earth's J2 moves a body by under a centimetre a decade
 # The pole of J2000, as in JPL's integrator and so in the orbits fitted with it. With the pole of
 # date, Apophis would be 3 km from JPL's place a year after its flyby instead of 0.1 km.
-_EARTH_POLE = (0.0, 0.0, 1.0)
+EARTH_POLE = (0.0, 0.0, 1.0)
 _SUN_POLE_RA, _SUN_POLE_DEC = math.radians(286.13), math.radians(63.87)
-_SUN_POLE = (
+SUN_POLE = (
     math.cos(_SUN_POLE_DEC) * math.cos(_SUN_POLE_RA),
     math.cos(_SUN_POLE_DEC) * math.sin(_SUN_POLE_RA),
     math.sin(_SUN_POLE_DEC),
 )
-_A1, _A2, _A3, _DT, _ALN, _NK, _NM, _NN, _R0 = range(len(NONGRAV_COLUMNS))
+A1, A2, A3, DT, ALN, NK, NM, NN, R0 = range(len(NONGRAV_COLUMNS))
 
 #: What sets the bodies in the lanes apart, besides their states.
 Traits: TypeAlias = Any
@@ -71,26 +72,26 @@ def solar_recoil(system: System, at: int) -> Vector:
     return _planetary_attraction(system, at, spread(system.position[SUN], at), splat(0.0))
 
 
-@routine
+@inlined
 def perturbation(
     system: System, at: int, position: Vector, velocity: Vector, traits: Traits
 ) -> Vector:
     """Every force but the Sun's Newtonian pull, at a barycentric position and velocity."""
     r = position - spread(system.position[SUN], at)
     v = velocity - spread(system.velocity[SUN], at)
-    total = _planetary_attraction(system, at, position, load(traits.identity))
+    identity = load(traits.identity)
+    total = _planetary_attraction(system, at, position, identity)
     if system.relativity == SOLAR_RELATIVITY:
         total += _schwarzschild(system.gm[SUN], r, v)
     elif system.relativity == EIH:
-        total += _einstein_infeld_hoffmann(system, at, position, velocity, load(traits.identity))
+        total += _einstein_infeld_hoffmann(system, at, position, velocity, identity)
     geocentric = position - spread(system.position[EARTH], at)
-    nearby = dot(geocentric, geocentric) < _ZONAL_REACH**2
+    nearby = dot(geocentric, geocentric) < ZONAL_REACH * ZONAL_REACH
     if system.earth_zonals[0] != 0 and any_lane(nearby):
-        j2, j3, j4 = system.earth_zonals[0], system.earth_zonals[1], system.earth_zonals[2]
-        bulge = _zonals(system.gm[EARTH], j2, j3, j4, splat_vector(*_EARTH_POLE), geocentric)
+        bulge = _zonals(system.gm[EARTH], system.earth_zonals, EARTH_POLE, geocentric)
         total = where(nearby, total + bulge, total)
-    if system.sun_zonal != 0:
-        total += _zonals(system.gm[SUN], system.sun_zonal, 0.0, 0.0, splat_vector(*_SUN_POLE), r)
+    if system.sun_zonals[0] != 0:
+        total += _zonals(system.gm[SUN], system.sun_zonals, SUN_POLE, r)
     pushed = load(traits.pushed) > 0.0
     if any_lane(pushed):
         total = where(pushed, total + _marsden(traits, r, v), total)
@@ -99,11 +100,14 @@ def perturbation(
 
 @inlined
 def _planetary_attraction(system: System, at: int, position: Vector, identity: Lanes) -> Vector:
+    """The lightest first. The planets have a loop of fixed length, which is unrolled."""
     total = splat_vector(0.0, 0.0, 0.0)
-    for body in range(system.count - 1, SUN, -1):
+    for body in range(system.count - 1, PLUTO - 1, -1):
         d = spread(system.position[body], at) - position
-        pull = system.gm[body] * inverse_sqrt_cubed(dot(d, d))
-        total += (pull if body < PLUTO else where(identity == body, 0.0, pull)) * d
+        total += where(identity == body, 0.0, system.gm[body] * inverse_sqrt_cubed(dot(d, d))) * d
+    for body in range(PLUTO - 1, SUN, -1):
+        d = spread(system.position[body], at) - position
+        total += system.gm[body] * inverse_sqrt_cubed(dot(d, d)) * d
     return total
 
 
@@ -111,11 +115,11 @@ def _planetary_attraction(system: System, at: int, position: Vector, identity: L
 def _schwarzschild(gm: float, r: Vector, v: Vector) -> Vector:
     """The Sun's relativistic term: GM/(c²r³) [(4 GM/r − v²) r + 4 (r·v) v]."""
     closeness = inverse_sqrt(dot(r, r))
-    scale = gm * _INVERSE_C2 * closeness * closeness * closeness
+    scale = gm * INVERSE_C2 * closeness * closeness * closeness
     return scale * (4.0 * gm * closeness - dot(v, v)) * r + scale * 4.0 * dot(r, v) * v
 
 
-@inlined
+@routine
 def _einstein_infeld_hoffmann(
     system: System, at: int, position: Vector, v: Vector, identity: Lanes
 ) -> Vector:
@@ -140,12 +144,13 @@ def _einstein_infeld_hoffmann(
         total += 3.5 * gm_r * aj
         newtonian += gm_r3 * d
         potential += gm_r
-    return _INVERSE_C2 * (total + (dot(v, v) - 4.0 * potential) * newtonian)
+    return INVERSE_C2 * (total + (dot(v, v) - 4.0 * potential) * newtonian)
 
 
-@inlined
-def _zonals(gm: float, j2: float, j3: float, j4: float, pole: Vector, r: Vector) -> Vector:
-    """Σ GM JₙRⁿ/rⁿ⁺² [P′ₙ₊₁(s) r̂ − P′ₙ(s) p̂], where s = r̂·p̂ and `jn` is JₙRⁿ."""
+@routine
+def _zonals(gm: float, j: Any, axis: tuple[float, float, float], r: Vector) -> Vector:
+    """Σ GM JₙRⁿ/rⁿ⁺² [P′ₙ₊₁(s) r̂ − P′ₙ(s) p̂], where s = r̂·p̂ and `j` holds JₙRⁿ from n = 2."""
+    j2, j3, j4, pole = j[0], j[1], j[2], splat_vector(*axis)
     closeness = inverse_sqrt(dot(r, r))
     s = dot(r, pole) * closeness
     s2 = s * s
@@ -157,29 +162,43 @@ def _zonals(gm: float, j2: float, j3: float, j4: float, pole: Vector, r: Vector)
     return scale * outward * closeness * r - scale * poleward * pole
 
 
-@inlined
+@routine
 def _marsden(traits: Traits, r: Vector, v: Vector) -> Vector:
     """g(r) (A1 r̂ + A2 t̂ + A3 n̂), of Marsden, Sekanina and Yeomans (1973, AJ 78, 211)."""
-    r2, r_dot_v, v2, momentum = dot(r, r), dot(r, v), dot(v, v), cross(r, v)
-    terms = traits.nongrav
+    r2, r_dot_v, v2, terms = dot(r, r), dot(r, v), dot(v, v), traits.nongrav
     for i in range(WIDTH):
         if traits.pushed[i]:
-            traits.law[i] = _law(terms, i, lane(r2, i), lane(r_dot_v, i), lane(v2, i))
-    radial = inverse_sqrt(r2) * r
-    normal = inverse_sqrt(dot(momentum, momentum) + 1e-36) * momentum  # zero in a radial fall
-    transverse = cross(normal, radial)
+            then2 = earlier_distance_squared(
+                lane(r2, i), lane(r_dot_v, i), lane(v2, i), terms[DT, i]
+            )
+            traits.law[i] = activity(terms[:, i], then2)
+    radial, transverse, normal = orbital_axes(r, v)
     return load(traits.law) * (
-        load(terms[_A1]) * radial + load(terms[_A2]) * transverse + load(terms[_A3]) * normal
+        load(terms[A1]) * radial + load(terms[A2]) * transverse + load(terms[A3]) * normal
     )
 
 
-@routine
-def _law(terms: Any, i: int, r2: float, r_dot_v: float, v2: float) -> float:
-    """g(r) for lane `i`. With a delay, r is where two-body motion puts the body DT earlier."""
-    if terms[_DT, i] != 0:
-        f, g, _, _ = lagrange_coefficients(math.sqrt(r2), r_dot_v, v2, -terms[_DT, i], GAUSS_GM)
-        r2 = f * f * r2 + 2 * f * g * r_dot_v + g * g * v2
-    if terms[_NK, i] == 0 and terms[_NM, i] == 2:
-        return terms[_ALN, i] * terms[_R0, i] ** 2 / r2
-    x = math.sqrt(r2) / terms[_R0, i]
-    return terms[_ALN, i] * x ** -terms[_NM, i] * (1 + x ** terms[_NN, i]) ** -terms[_NK, i]
+@inlined
+def orbital_axes(r: Vector, v: Vector) -> tuple[Vector, Vector, Vector]:
+    """r̂, t̂ and n̂. The last two are zero in a radial fall."""
+    radial, momentum = inverse_sqrt(dot(r, r)) * r, cross(r, v)
+    normal = inverse_sqrt(dot(momentum, momentum) + 1e-36) * momentum
+    return radial, cross(normal, radial), normal
+
+
+@inlined
+def earlier_distance_squared(r2: float, r_dot_v: float, v2: float, delay: float) -> float:
+    """r² where two-body motion puts the body `delay` days earlier."""
+    if delay == 0:
+        return r2
+    f, g, _, _ = lagrange_coefficients(math.sqrt(r2), r_dot_v, v2, -delay, GAUSS_GM)
+    return f * f * r2 + 2 * f * g * r_dot_v + g * g * v2
+
+
+@inlined
+def activity(terms: Any, r2: float) -> float:
+    """g(r), for one body's `NONGRAV_COLUMNS`."""
+    if terms[NK] == 0 and terms[NM] == 2:
+        return terms[ALN] * terms[R0] * terms[R0] / r2
+    x = math.sqrt(r2) / terms[R0]
+    return terms[ALN] * x ** -terms[NM] * (1 + x ** terms[NN]) ** -terms[NK]

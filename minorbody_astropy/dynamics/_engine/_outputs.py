@@ -14,14 +14,14 @@ from ..._simd import (
     lane,
     load,
     smaller,
-    spread,
     sqrt,
     vector,
     where,
 )
 from ..._units import LIGHT_SPEED, Floats
 from ...planets._series import SUN, PlanetSeries, body_state
-from ._everhart import POSITION, Tile, state_within
+from ._everhart import POSITION, Tile
+from ._step import Step, state_within
 from ._track import Track
 
 #: Columns of `Requests.out`. Without observers it has only the first six.
@@ -37,6 +37,7 @@ class Requests(NamedTuple):
     observers: Floats  # (3, len(days)) barycentric, or (3, 0)
     farthest: float  # the largest distance of an observer from the barycentre
     out: Floats
+    sources: Floats  # (len(out), 2): the `end` of the step that gave each, and its τ; or (0, 2)
 
 
 @inlined
@@ -47,8 +48,24 @@ def longest_light_time(requests: Requests, tile: Tile, index: int) -> float:
     distance = requests.farthest
     for axis in range(3):
         start, end = tile.start[POSITION, axis, index], tile.end[POSITION, axis, index]
-        distance += max(abs(start), abs(end))
+        distance += abs(start) if abs(start) > abs(end) else abs(end)
     return distance / LIGHT_SPEED
+
+
+@inlined
+def may_hold_requests(requests: Requests, track: Track, light: float) -> bool:
+    """Whether a track's step, with `light` days after it, reaches the span of its requests."""
+    earliest, latest = _ends(track)
+    return (
+        track.first < track.after_last
+        and requests.days[track.first] <= latest + light
+        and requests.days[track.after_last - 1] >= earliest
+    )
+
+
+@inlined
+def _ends(track: Track) -> tuple[float, float]:
+    return (track.time, track.end) if track.time < track.end else (track.end, track.time)
 
 
 @routine
@@ -56,26 +73,30 @@ def serve(
     requests: Requests,
     series: PlanetSeries,
     track: Track,
-    tile: Tile,
-    index: int,
+    step: Step,
+    ends: tuple[Vector, Vector],
     light: float,
-    cut: float,
 ) -> None:
-    """Answer the requests whose time, or time of emission, lies in a track's step by τ = `cut`."""
-    h = track.end - track.time
+    """Answer the requests whose time, or time of emission, lies in a step and before its `cut`.
+
+    `ends` are the positions at its two ends. It shares them to the bit with its neighbours, and so
+    exactly one step answers each request.
+    """
+    h = step.end - step.time
     sense = -1.0 if h < 0 else 1.0
-    earliest, latest = min(track.time, track.end), max(track.time, track.end) + light
-    k = _first_not_before(requests.days, track.first, track.after_last, earliest)
-    while k < track.after_last and requests.days[k] <= latest:
-        before = sense * _lag(requests, k, track.time, spread(tile.start[POSITION], index))
-        after = sense * _lag(requests, k, track.end, spread(tile.end[POSITION], index))
+    earliest, latest = _ends(track)
+    k = step.first = _first_not_before(requests.days, track.first, track.after_last, earliest)
+    while k < track.after_last and requests.days[k] <= latest + light:
+        before = sense * _lag(requests, k, step.time, ends[0])
+        after = sense * _lag(requests, k, step.end, ends[1])
         due = (before < 0.0) & (after >= 0.0) if h != 0 else after == 0.0
         if any_lane(due):
             tau = where(due, smaller(1.0, before / (before - after)), 1.0)
             if light > 0 and h != 0:
-                tau = where(due, _emission(requests, k, track, tile, index, tau), tau)
-            _write(requests, k, series, track, tile, index, tau, due & (tau <= cut))
+                tau = where(due, _emission(requests, k, step, tau), tau)
+            _write(requests, k, series, track, step, tau, due & (tau <= step.cut))
         k += WIDTH
+    step.after_last = k if k < track.after_last else track.after_last
 
 
 @inlined
@@ -103,16 +124,14 @@ def _lag(requests: Requests, k: int, day: float, position: Vector) -> Lanes:
 
 
 @inlined
-def _emission(
-    requests: Requests, k: int, track: Track, tile: Tile, index: int, tau: Lanes
-) -> Lanes:
+def _emission(requests: Requests, k: int, step: Step, tau: Lanes) -> Lanes:
     """The τ at which the lag is zero."""
-    h = track.end - track.time
+    h = step.end - step.time
     for _ in range(_LIGHT_TIME_ITERATIONS):
-        position, velocity = state_within(tile, index, h, tau)
+        position, velocity = state_within(step, tau)
         offset = position - _observers(requests, k)
         distance = sqrt(dot(offset, offset))
-        lag = (track.time - load(requests.days[k:])) + h * tau + distance / LIGHT_SPEED
+        lag = (step.time - load(requests.days[k:])) + h * tau + distance / LIGHT_SPEED
         tau -= lag / (h + h * dot(offset, velocity) / (distance * LIGHT_SPEED))
     return tau
 
@@ -123,19 +142,20 @@ def _write(
     k: int,
     series: PlanetSeries,
     track: Track,
-    tile: Tile,
-    index: int,
+    step: Step,
     tau: Lanes,
     due: Mask,
 ) -> None:
-    h = track.end - track.time
-    position, velocity = state_within(tile, index, h, tau)
-    sun, sun_velocity = body_state(series, SUN, track.time, h * tau)
-    for i in range(min(WIDTH, track.after_last - k)):
-        if lane(due, i):
-            row = requests.out[track.row + (k + i - track.first)]
-            extract(position - sun, i, row, HELIOCENTRIC)
-            extract(velocity - sun_velocity, i, row, HELIOCENTRIC + 3)
-            if len(row) == COLUMNS:
-                extract(position, i, row, BARYCENTRIC)
-                extract(velocity, i, row, BARYCENTRIC + 3)
+    position, velocity = state_within(step, tau)
+    sun, sun_velocity = body_state(series, SUN, step.time, (step.end - step.time) * tau)
+    for i in range(WIDTH):
+        if lane(due, i) and k + i < track.after_last:
+            row = track.row + (k + i - track.first)
+            answer = requests.out[row]
+            extract(position - sun, i, answer, HELIOCENTRIC)
+            extract(velocity - sun_velocity, i, answer, HELIOCENTRIC + 3)
+            if len(answer) == COLUMNS:
+                extract(position, i, answer, BARYCENTRIC)
+                extract(velocity, i, answer, BARYCENTRIC + 3)
+            if len(requests.sources):
+                requests.sources[row, 0], requests.sources[row, 1] = step.end, lane(tau, i)

@@ -15,13 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compiled import compiled, inlined, routine
-from ..._simd import WIDTH, lane, load
+from ..._simd import WIDTH, Lanes, floor, lane, load, smaller, spread
 from ...orbits._states import Status
 from ...planets._series import PlanetSeries
-from ._encounters import NO_IMPACT, Log, watch
+from ._encounters import EventLog, watch
 from ._everhart import POINTS, POSITION, Tile, take_step
-from ._outputs import Requests, longest_light_time, serve
-from ._step_size import plan_step
+from ._outputs import Requests, longest_light_time, may_hold_requests, serve
+from ._step import NO_IMPACT, read_step
+from ._step_size import LONGEST_STEP, plan_step
 from ._system import System, place_perturbers
 from ._track import RUNNING, Track, copy_from_lane, copy_to_lane, enter_system
 
@@ -38,26 +39,36 @@ class Job(NamedTuple):
     tracks: NDArray[Any]
     queue: NDArray[np.int64]
     direction: float  # 1 or -1
-    family: int  # this many consecutive tracks take the steps of the first
     systems: NDArray[Any]
     series: PlanetSeries
     tiles: NDArray[Any]
     requests: Requests
-    log: Log
-    log_reserve: int  # the most events that one step can bring
+    log: EventLog
+    log_reserve: int  # the most events that one step of all tracks can bring
+    steps: NDArray[Any]  # room to keep steps in; if there is only one, each overwrites the last
+    kept: NDArray[np.int64]  # in [0], how much of it is taken
 
 
 @compiled
 def advance(job: Job, waiting: int) -> int:
     """Work for a moment on the first `waiting` tracks of the queue. Return how many still wait."""
-    work = 0
+    work, system = 0, job.systems[0]
     while waiting and work < _STEPS_PER_CALL:
         if job.log.used[0] + job.log_reserve > len(job.log.events):
             break
+        if job.kept[0] > 0 and job.kept[0] + waiting > len(job.steps):
+            break
         first, after = _next_group(job.tracks, job.queue, waiting, job.direction)
-        _step_group(job, job.queue[first:after])
-        if job.family > 1:
-            _keep_in_step(job.tracks, job.queue[first:after], job.family)
+        leader = job.tracks[job.queue[first]]
+        time, end = leader.time, leader.end
+        place_perturbers(system, job.series, time, (end - time) * load(POINTS))
+        for start in range(first, after, len(job.tiles) * WIDTH):
+            batch = job.queue[start:after][: len(job.tiles) * WIDTH]
+            tiles = job.tiles[: (len(batch) + WIDTH - 1) // WIDTH]
+            _fill(system, tiles, job.tracks, batch, end == time)
+            take_step(system, tiles, end - time)
+            for i in range(len(tiles)):
+                _conclude(job, system, tiles[i], batch[i * WIDTH : (i + 1) * WIDTH], time, end)
         waiting = _requeue(job.tracks, job.queue, first, waiting, job.direction)
         work += _COST_OF_PLACING + after - first
     return waiting
@@ -73,7 +84,8 @@ def _next_group(tracks: Any, queue: Any, waiting: int, direction: float) -> tupl
     end = direction * last.end
     while first > 0 and tracks[queue[first - 1]].time == last.time:
         first -= 1
-        end = max(end, direction * tracks[queue[first]].end)
+        if direction * tracks[queue[first]].end > end:
+            end = direction * tracks[queue[first]].end
     after = first
     for i in range(first, waiting):
         if direction * tracks[queue[i]].end == end:
@@ -98,75 +110,67 @@ def _requeue(tracks: Any, queue: Any, first: int, waiting: int, direction: float
     return kept
 
 
-@inlined
-def _keep_in_step(tracks: Any, group: Any, family: int) -> None:
-    """Clones that share their steps share their errors, which then cancel in differences."""
-    for i in range(len(group)):
-        track, leader = tracks[group[i]], tracks[group[i] - group[i] % family]
-        if leader.fate == RUNNING and leader.time == track.time:
-            track.end = leader.end
+@routine
+def _fill(system: System, tiles: Any, tracks: Any, batch: Any, entering: bool) -> None:
+    """Put tracks in tiles. Spare lanes repeat the last of them."""
+    for i in range(len(tiles)):
+        for index in range(WIDTH):
+            k = i * WIDTH + index
+            copy_to_lane(tracks[batch[k if k < len(batch) else -1]], tiles[i], index)
+        if entering:  # a track begins with a step of no length, which finds its acceleration
+            enter_system(system, tiles[i])
 
 
 @inlined
-def _step_group(job: Job, group: Any) -> None:
-    system, time = job.systems[0], job.tracks[group[0]].time
-    h = job.tracks[group[0]].end - time
-    place_perturbers(system, job.series, time, h * load(POINTS))
-    for start in range(0, len(group), len(job.tiles) * WIDTH):
-        batch = group[start : start + len(job.tiles) * WIDTH]
-        tiles = job.tiles[: (len(batch) + WIDTH - 1) // WIDTH]
-        for i in range(len(tiles) * WIDTH):  # spare lanes repeat the last orbit
-            copy_to_lane(job.tracks[batch[min(i, len(batch) - 1)]], tiles[i // WIDTH], i % WIDTH)
-        if h == 0:  # a track begins with a step of no length, which finds its acceleration
-            for i in range(len(tiles)):
-                enter_system(system, tiles[i])
-        take_step(system, tiles, h)
-        for i in range(len(tiles)):
-            _conclude(job, system, tiles[i], batch[i * WIDTH : (i + 1) * WIDTH])
-
-
-@inlined
-def _conclude(job: Job, system: System, tile: Tile, orbits: Any) -> None:
+def _conclude(job: Job, system: System, tile: Tile, orbits: Any, time: float, end: float) -> None:
     """Read the results off a tile's step, and give each of its tracks the next step or a fate."""
-    steps, near = plan_step(system, tile, job.direction)
-    requests = job.requests
+    lengths, near = plan_step(system, tile, job.direction)
+    next_ends = job.direction * _next_on_grid(job.direction * end, lengths, end != time)
+    requests, series, keeping = job.requests, job.series, len(job.steps) > 1
     for i in range(len(orbits)):
         track, cut = job.tracks[orbits[i]], NO_IMPACT
-        if lane(near, i):
-            cut = watch(job.log, system, job.series, orbits[i], track, tile, i)
-        light = longest_light_time(requests, tile, i)
-        if _may_hold_requests(requests, track, light):
-            serve(requests, job.series, track, tile, i, light, cut)
         copy_from_lane(track, tile, i)
+        light = longest_light_time(requests, tile, i)
+        asked = may_hold_requests(requests, track, light)
+        if not lane(near, i):
+            track.receding = 0
+        if asked or keeping or lane(near, i):
+            step = job.steps[job.kept[0]]
+            job.kept[0] += keeping
+            read_step(step, orbits[i], track, tile, i)
+            if lane(near, i):
+                watch(job.log, system, series, track, step)
+            if asked:
+                ends = spread(tile.start[POSITION], i), spread(tile.end[POSITION], i)
+                serve(requests, series, track, step, ends, light)
+            cut = step.cut
         if cut != NO_IMPACT:
-            track.fate, track.time = _IMPACT, track.time + cut * (track.end - track.time)
+            track.fate, track.time = _IMPACT, time + cut * (end - time)
         else:
-            _schedule(track, lane(steps, i), light, job.direction, job.series)
+            _schedule(track, lane(lengths, i), lane(next_ends, i), light, job.direction, series)
 
 
 @inlined
-def _may_hold_requests(requests: Requests, track: Track, light: float) -> bool:
-    return (
-        track.first < track.after_last
-        and requests.days[track.first] <= max(track.time, track.end) + light
-        and requests.days[track.after_last - 1] >= min(track.time, track.end)
-    )
+def _next_on_grid(time: float, lengths: Lanes, on_grid: bool) -> Lanes:
+    """The next multiple of each length. Once on the grid, a step must also start at a multiple."""
+    longest = LONGEST_STEP
+    while on_grid and np.floor(time / longest) * longest != time:
+        longest /= 2
+    lengths = smaller(lengths, longest)
+    return (floor(time / lengths) + 1.0) * lengths
 
 
 @inlined
 def _schedule(
-    track: Track, step: float, light: float, direction: float, series: PlanetSeries
+    track: Track, length: float, end: float, light: float, direction: float, series: PlanetSeries
 ) -> None:
-    on_grid, track.time = track.end != track.time, track.end
-    time = direction * track.time
-    if time >= direction * track.stop + (light if direction < 0 else 0.0):
+    track.time = track.end
+    limit = series.stop if direction > 0 else series.start
+    if direction * track.time >= direction * track.stop + (light if direction < 0 else 0.0):
         track.fate = _OK
-    elif track.time == (series.stop if direction > 0 else series.start):
+    elif track.time == limit:
         track.fate = _OUT_OF_RANGE
-    elif not (step >= _SHORTEST_STEP and math.isfinite(track.carried[POSITION, 0])):
+    elif not (length >= _SHORTEST_STEP and math.isfinite(track.carried[POSITION, 0])):
         track.fate = _NOT_CONVERGED
     else:
-        while on_grid and np.floor(time / step) * step != time:
-            step /= 2
-        end = direction * (np.floor(time / step) + 1) * step
-        track.end = min(max(end, series.start), series.stop)
+        track.end = end if direction * end < direction * limit else limit

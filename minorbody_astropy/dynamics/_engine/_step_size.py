@@ -10,6 +10,7 @@ from ..._simd import (
     load,
     power_of_two_below,
     rough_inverse_sqrt,
+    rough_sixteenth_root,
     smaller,
     splat,
     spread,
@@ -29,9 +30,6 @@ _MERCURY_TIME_SCALE = 75.0  # days at 1 au, growing as √r up to
 _FAR = 9.0  # au, which holds the step at any tolerance to
 LONGEST_STEP = 128.0  # days
 
-# A step cannot pass a body at less than its final distance over this. See `_encounter_step`.
-_NEARNESS = 10.0
-
 # The error allowed in one step's impulse from one body. At the default tolerance it is 1e-17
 # au/day, a few roundings of a velocity. Less costs steps in every distant passage of a planet.
 _NEGLIGIBLE_IMPULSE = 1e-3  # au/day, times the square of the tolerance
@@ -50,28 +48,29 @@ def plan_step(system: System, tile: Tile, direction: float) -> tuple[Lanes, Mask
     """
     position, velocity = load(tile.end[POSITION]), load(tile.end[VELOCITY])
     identity = load(tile.traits.identity)
-    negligible = _NEGLIGIBLE_IMPULSE * system.tolerance**2
+    negligible = _NEGLIGIBLE_IMPULSE * system.tolerance * system.tolerance
     r = position - spread(system.position[SUN], END)
     r2 = dot(r, r)
     time_scale = _orbital_time_scale(
         system.gm[SUN], r, velocity - spread(system.velocity[SUN], END)
     )
-    root_r = rough_inverse_sqrt(rough_inverse_sqrt(smaller(r2, _FAR**2)))
+    root_r = rough_inverse_sqrt(rough_inverse_sqrt(smaller(r2, _FAR * _FAR)))
     step = system.step_factor * smaller(time_scale, _MERCURY_TIME_SCALE * root_r)
-    near = is_near(system, SUN, r2)
+    near = r2 < system.near_squared[SUN]
     small = load(tile.perturbation[0])
     tide = sqrt(dot(small, small) / r2)  # a floor for the gradient of the perturbations
     for body in range(SUN + 1, system.count):
         d = position - spread(system.position[body], END)
-        w = direction * (velocity - spread(system.velocity[body], END))
+        w = velocity - spread(system.velocity[body], END)
         d2 = where(identity == body, 1e12, dot(d, d))
         closeness = rough_inverse_sqrt(d2)
         gm_d = system.gm[body] * closeness
-        step = smaller(step, _encounter_step(d2, dot(d, w), dot(w, w), gm_d, negligible, closeness))
+        ahead = direction * dot(d, w)
+        step = smaller(step, _encounter_step(d2, ahead, dot(w, w), gm_d, negligible, closeness))
         tide += gm_d * closeness * closeness
-        near = near | is_near(system, body, d2)
+        near = near | (d2 < system.near_squared[body])
     allowed_drift = _STALE_ALLOWANCE * negligible / (tide * step)
-    store(tile.allowed_drift, larger(allowed_drift * allowed_drift, _ROUNDING**2 * r2))
+    store(tile.allowed_drift, larger(allowed_drift * allowed_drift, _ROUNDING * _ROUNDING * r2))
     return power_of_two_below(step), near
 
 
@@ -96,15 +95,7 @@ def _encounter_step(
     """
     w2 = w2 + 2.0 * gm_d  # a slow body falls
     slowness = rough_inverse_sqrt(w2)
-    rho = gm_d * slowness * (1 / negligible)
-    for _ in range(4):
-        rho = rough_inverse_sqrt(rho)
+    rho = rough_sixteenth_root(gm_d * slowness * (1 / negligible))
     kappa = 0.25 + 0.5 * larger(splat(2.0), rho)  # a little above (ρ + 1/ρ)/2
     scale = slowness * rough_inverse_sqrt(kappa * kappa - 1.0)
     return 2.0 * (d_dot_w + kappa * (d2 * closeness) * (w2 * slowness)) * scale * scale
-
-
-@inlined
-def is_near(system: System, body: int, d2: Lanes) -> Mask:
-    """Whether a step that ends at this squared distance may hold an approach or an impact."""
-    return d2 < (_NEARNESS * max(system.radius[body], system.within[body])) ** 2

@@ -28,6 +28,8 @@ from .._model import Model
 NEWTON, SOLAR_RELATIVITY, EIH = range(3)
 
 _ASTEROID_RADIUS_KM = 100.0  # smaller than any of the 16; it keeps a body off their singularities
+# A step cannot pass a body at less than its final distance over this: see `_step_size`.
+_NEARNESS = 10.0
 
 System: TypeAlias = Any
 SYSTEM = np.dtype(
@@ -43,10 +45,11 @@ SYSTEM = np.dtype(
         ("radius", np.float64, len(LINKS)),
         ("relativity", np.int64),
         ("earth_zonals", np.float64, 3),  # J₂R², J₃R³, J₄R⁴
-        ("sun_zonal", np.float64),  # J₂R²
+        ("sun_zonals", np.float64, 3),
         ("tolerance", np.float64),
         ("step_factor", np.float64),  # the step as a fraction of the orbital time scale
         ("within", np.float64, len(LINKS)),  # approaches nearer than this are recorded
+        ("near_squared", np.float64, len(LINKS)),  # a step that ends nearer is searched for them
     ]
 )
 
@@ -67,11 +70,12 @@ def new_system(model: Model, kernel: Kernel, within: Mapping[str, float]) -> NDA
     for body, distance in within.items():
         system["within"][LINKS.index(body)] = distance
     system["radius"][(system["gm"] == 0) & (system["within"] == 0)] = 0.0
+    system["near_squared"] = (_NEARNESS * np.maximum(system["radius"], system["within"])) ** 2
     system["relativity"] = {"none": NEWTON, "sun": SOLAR_RELATIVITY, "eih": EIH}[model.relativity]
     for n in range(2, model.earth_degree + 1):
         system["earth_zonals"][n - 2] = constants[f"J{n}E"] * (constants["RE"] / KM_PER_AU) ** n
     if model.sun_j2:
-        system["sun_zonal"] = constants["J2SUN"] * (constants["ASUN"] / KM_PER_AU) ** 2
+        system["sun_zonals"][0] = constants["J2SUN"] * (constants["ASUN"] / KM_PER_AU) ** 2
     system["tolerance"] = model.tolerance
     system["step_factor"] = (5040 * model.tolerance) ** (1 / 7)
     return systems

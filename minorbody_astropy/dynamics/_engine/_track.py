@@ -18,7 +18,9 @@ TRACK = np.dtype(
     [
         ("time", np.float64),
         ("end", np.float64),  # of the next step
-        ("stop", np.float64),  # the last time of interest
+        ("start", np.float64),  # the first time of interest
+        ("stop", np.float64),  # and the last
+        ("receding", np.int64),  # a bit for each body near by that it was leaving at `time`
         ("fate", np.int64),
         ("first", np.int64),  # its range in `Requests.days`
         ("after_last", np.int64),
@@ -78,7 +80,7 @@ def which_perturber(system: System, position: Vector, velocity: Vector) -> Lanes
     for body in range(PLUTO, system.count):
         d = position - spread(system.position[body], END)
         w = velocity - spread(system.velocity[body], END)
-        here = dot(d, d) < _SAME_POSITION**2 * dot(position, position)
-        alike = dot(w, w) < _SAME_VELOCITY**2 * dot(velocity, velocity)
+        here = dot(d, d) < _SAME_POSITION * _SAME_POSITION * dot(position, position)
+        alike = dot(w, w) < _SAME_VELOCITY * _SAME_VELOCITY * dot(velocity, velocity)
         identity = where(here & alike, body, identity)
     return identity
