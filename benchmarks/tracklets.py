@@ -82,6 +82,7 @@ def cases(name: str, parity: int) -> Iterator[Case]:
         table = table[(table["kind"] == "optical") & ~table["deprecated"] & grounded]
     table = table[table["time"].mjd > 50000]
     mjd, names, sites = table["time"].mjd, np.array(table["name"]), np.array(table["observer"])
+    names = np.unique(names, return_inverse=True)[1]
     order = np.lexsort([mjd, sites, names])
     same = (names[order][1:] == names[order][:-1]) & (sites[order][1:] == sites[order][:-1])
     nights = np.split(order, np.flatnonzero(~same | (np.diff(mjd[order]) > 0.3)) + 1)
@@ -136,15 +137,18 @@ def outcome(case: Case, rng: np.random.Generator) -> Outcome:
     stated = plain(later["rms_ra"], u.arcsec) if "rms_ra" in tracklet.colnames else np.nan
     error = LATER_ERROR if np.isnan(stated) else float(stated)
     cloud += rng.normal(0, error, cloud.shape)
-    (own,) = offsets(mb.ephemeris(orbit, later["time"], site, workers=1), truth)
-    moment = (cloud - own).T @ (cloud - own) / len(cloud)
+    best = mb.ephemeris(orbit, later["time"], site, extra="uncertainty", workers=1)
+    (own,) = offsets(best, truth)
+    angle = plain(best["ellipse_pa"], u.rad).item()
+    axes = np.array([[np.sin(angle), np.cos(angle)], [np.cos(angle), -np.sin(angle)]])
+    sigmas = [plain(best[f"ellipse_{axis}"], u.arcsec).item() for axis in ("major", "minor")]
 
     centre = places(tracklet)[0]
     elapsed = (tracklet["time"] - later["time"]).jd
     line = np.polyfit(elapsed, offsets(tracklet, centre), 1)[1] - offsets(case.later, centre)
     return Outcome(
         level(cloud),
-        own @ np.linalg.solve(moment, own) < 5.991,
+        np.sum((axes @ own / np.hypot(sigmas, error)) ** 2) < 5.991,
         np.linalg.norm(own),
         np.linalg.norm(line),
         np.mean(orbit.samples.q < 1.3 * u.au),

@@ -2,10 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
+import astropy.units as u
 import numpy as np
 
 from .._errors import InputTypeError, import_extra, warn
 from .._time._scales import iso_text
+from .._units import strip
 from ..fitting import Followup
 from ._canvas import literal
 
@@ -58,11 +60,9 @@ def followup(report: Followup) -> "Figure":
             kinds,
         )
         plane.set(xscale="log", xlabel="distance (au)", ylabel="radial velocity (km/s)")
-        plane.xaxis.set_major_formatter("{x:g}")
-        low, high = plane.get_xlim()
-        plane.xaxis.set_minor_formatter("{x:g}" if high < 6 * low else "")
+        _label_decades(plane)
         plane.set_title(f"{literal(samples['name'][0])}, when it was observed", size="medium")
-        plane.legend(fontsize="small", markerscale=2.5)
+        plane.legend(fontsize="small", markerscale=2)
     return figure
 
 
@@ -71,16 +71,30 @@ def _cloud(ax: Any, points: Any, kinds: Any) -> None:
     for kind, colour in _COLOURS.items():
         if (chosen := kinds == kind).any():
             label = f"{kind}, {chosen.mean():.1%}"
-            ax.plot(*points[chosen].T, ".", color=colour, ms=3, alpha=0.6, mew=0, label=label)
+            size = 4 if chosen.mean() > 0.02 else 7  # so that a rare kind is seen
+            ax.plot(*points[chosen].T, ".", color=colour, ms=size, alpha=0.6, mew=0, label=label)
+
+
+def _label_decades(ax: Any) -> None:
+    from matplotlib.ticker import LogLocator
+
+    low, high = ax.get_xlim()
+    if high < 4 * low:
+        ax.set_xscale("linear")
+        return
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
 
 
 def _field(ax: Any, sides: Any, pointing: Any) -> None:
     """The outline, with east to the left, as on the sky."""
     corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * sides[:, None] / 2
     label = f"the field holds {pointing['share']:.0%}"
-    ax.legend(handles=ax.plot(*corners, "k-", lw=1, label=label), fontsize="small")
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.invert_xaxis()
+    ax.legend(handles=ax.plot(*corners, "k-", lw=1, label=label), fontsize="small", loc="upper left")
+    # A few samples may be anywhere in the sky, so the view is of the field and of most of them.
+    reach = np.fmax(0.7 * sides.max(), 1.1 * strip(pointing["radius"], u.arcmin, "radius"))
+    ax.set(xlim=(reach, -reach), ylim=(-reach, reach), aspect="equal")
     ax.set(xlabel="east of the field's centre (′)", ylabel="north (′)")
     when = f"{str(iso_text(pointing['time'], 0))[:16]} {pointing['time'].scale.upper()}"
     ax.set_title(f"{literal(pointing['name'])} at {when}", size="medium")

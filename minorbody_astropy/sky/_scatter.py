@@ -9,6 +9,10 @@ from ..dynamics._sampling import sample
 from ..orbits._orbit import Orbit
 
 _MOST_STATES = 2**18  # from one call of the propagator: 25 MB
+# A few samples that pass close to the Earth can be anywhere in the sky, and would set the whole
+# ellipse. So none counts as farther than this times the angle that holds nine in ten. For a normal
+# distribution that is five sigmas or more, and changes nothing.
+_FARTHEST = 3.0
 
 
 def position_scatter(
@@ -43,11 +47,14 @@ def position_scatter(
 
 
 def _unrolled(offsets: Floats, own: Floats) -> Floats:
-    """Displacements from `own` that, to first order, give the true angle and change of distance."""
+    """Displacements (n, k, 3) from `own` that give, to first order, the angles and distances."""
     distance = np.linalg.norm(own, axis=-1, keepdims=True)
     sight, distances = own / distance, np.linalg.norm(offsets, axis=-1, keepdims=True)
     along = np.vecdot(offsets, sight)[..., None]
     across = offsets - along * sight
     width = np.linalg.norm(across, axis=-1, keepdims=True)
     arc = distance * np.arctan2(width, along)
+    ranked = np.sort(arc, axis=0)  # the lost come last
+    nine_in_ten = np.take_along_axis(ranked, np.isfinite(arc).sum(0, keepdims=True) * 9 // 10, 0)
+    arc = np.minimum(arc, _FARTHEST * nine_in_ten)
     return across * arc / np.where(width > 0, width, 1.0) + (distances - distance) * sight
