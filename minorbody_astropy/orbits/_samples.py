@@ -1,17 +1,17 @@
 """The samples of an orbit: equally likely orbits at its epoch, for where a covariance will not do.
 
-They are stored as one array (..., n, 8), which is also the column ``samples`` of a table. A row is
-x, y, z (au), vx, vy, vz (au/day), H and the `Status`. Four more columns hold A1, A2, A3 and dt, if
-these vary. NaN for H or a force term stands for the orbit's own, and NaN for the status means that
-the orbit has no samples.
+They are stored as one array (..., n, 8). A row is x, y, z (au), vx, vy, vz (au/day), H and the
+`Status`. Four more columns hold A1, A2, A3 and dt, if these vary. NaN for H or a force term stands
+for the orbit's own, and NaN for the status means that the orbit has no samples.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
-from .._errors import FormatError, InputError
+from .._errors import FormatError, InputError, LimitError
 from .._limits import check_rows
 from .._units import Booleans, Floats
 from ._fields import Fields
@@ -20,6 +20,9 @@ from ._states import Status
 
 H, STATUS, TERMS = 6, 7, slice(8, 12)
 
+# Python's reader of text, which astropy uses, refuses a cell of over 131,072 characters, and a
+# sample takes up to 300. A table may have 1,000 columns.
+_PER_COLUMN, _MOST_IN_A_TABLE = 400, 300_000
 _SAME_EPOCH = 1e-9  # days; a hundred times what a round trip through `Time` or an MJD can change
 
 
@@ -95,28 +98,55 @@ def alike(parts: Sequence[Fields]) -> list[Fields]:
     def resized(stored: Floats | None) -> Floats:
         if stored is None:
             return np.full((count, width), np.nan)
-        stored = stored[..., np.arange(count) % stored.shape[-2], :]
-        absent = np.full((*stored.shape[:-1], width - stored.shape[-1]), np.nan)
-        return np.concatenate([stored, absent], axis=-1)
+        return _widened(stored[..., np.arange(count) % stored.shape[-2], :], width)
 
     return [part._replace(samples=resized(part.samples)) for part in parts]
 
 
-def from_column(column: Any) -> Floats | None:
-    """The array that `to_table` wrote. None for a column of that name that holds something else."""
-    if np.ndim(column) < 2 or not len(column):
-        return None
-    sized = (
-        np.ndim(column) == 3 and column.shape[1] and column.shape[2] in (TERMS.start, TERMS.stop)
-    )
-    if not sized or column.dtype.kind != "f":
-        raise FormatError(
-            "each cell of the column samples must be a matrix with a row for each sample: "
-            "x, y, z, vx, vy, vz, H and a status, and perhaps A1, A2, A3 and dt"
+def to_columns(stored: Floats) -> dict[str, Floats]:
+    """The columns ``samples``, ``samples_2`` and so on, of 1-D orbits. All have the force terms."""
+    count = stored.shape[1]
+    if count > _MOST_IN_A_TABLE:
+        raise LimitError(
+            f"a table holds at most {_MOST_IN_A_TABLE:,} samples of an orbit, not {count:,}: keep "
+            "fewer, or write orbit.samples as orbits of their own"
         )
-    stored = np.where(getattr(column, "mask", False), np.nan, np.asarray(column, dtype=float))
+    blocks = np.split(_widened(stored, TERMS.stop), range(_PER_COLUMN, count, _PER_COLUMN), axis=1)
+    return {_label(k): block for k, block in enumerate(blocks)}
+
+
+def from_column(column: Any) -> Floats | None:
+    return from_columns({"samples": column})
+
+
+def from_columns(columns: Mapping[str, Any]) -> Floats | None:
+    """The reverse of `to_columns`. None if there is no such column, or it holds something else."""
+    labels = list(takewhile(columns.__contains__, map(_label, range(len(columns)))))
+    if not labels or np.ndim(columns["samples"]) < 2 or not len(columns["samples"]):
+        return None
+    blocks = []
+    for label in labels:
+        column = columns[label]
+        if column.dtype.kind != "f" or TERMS.stop not in column.shape[1:] or not column.size:
+            raise FormatError(
+                f"each cell of the column {label} must be a matrix with a row for each sample: "
+                "x, y, z, vx, vy, vz, H, a status, A1, A2, A3 and dt"
+            )
+        values = np.where(getattr(column, "mask", False), np.nan, np.asarray(column, dtype=float))
+        # A VOTable comes back with the lengths of its axes exchanged, and its numbers in order.
+        blocks.append(values.reshape(len(column), -1, TERMS.stop))
+    stored = np.concatenate(blocks, axis=1)
     status, whole = stored[..., STATUS], np.isfinite(stored[..., :6]).all(axis=-1)
     sound = np.isin(status, list(Status)) & (whole | (status != Status.OK))
     if not np.all(sound.all(axis=-1) | np.isnan(status).all(axis=-1)):
         raise FormatError("the column samples has a row with no valid status, or with no state")
-    return stored
+    return stored[..., : TERMS.start] if np.isnan(stored[..., TERMS]).all() else stored
+
+
+def _label(block: int) -> str:
+    return f"samples_{block + 1}" if block else "samples"
+
+
+def _widened(stored: Floats, width: int) -> Floats:
+    absent = np.full((*stored.shape[:-1], width - stored.shape[-1]), np.nan)
+    return np.concatenate([stored, absent], axis=-1)

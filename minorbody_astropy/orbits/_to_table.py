@@ -11,6 +11,7 @@ from astropy.utils.masked import Masked
 from .._tables._strings import fixed_width
 from ._column_names import VECTORS
 from ._nongrav import NO_TERMS, NONGRAV_UNITS
+from ._samples import to_columns
 from ._states import PHOTOMETRY_UNITS
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def to_table(orbit: "Orbit") -> QTable:
     if fields.aliases is not None:
         columns["aliases"] = fixed_width(fields.aliases)
     if fields.samples is not None:
-        columns["samples"] = fields.samples
+        columns |= to_columns(fields.samples)
     if fields.status.any():
         columns["status"] = orbit.status
     return QTable(columns)
