@@ -91,7 +91,9 @@ def _field(ax: Any, sides: Any, pointing: Any) -> None:
     """The outline, with east to the left, as on the sky."""
     corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * sides[:, None] / 2
     label = f"the field holds {pointing['share']:.0%}"
-    ax.legend(handles=ax.plot(*corners, "k-", lw=1, label=label), fontsize="small", loc="upper left")
+    ax.legend(
+        handles=ax.plot(*corners, "k-", lw=1, label=label), fontsize="small", loc="upper left"
+    )
     # A few samples may be anywhere in the sky, so the view is of the field and of most of them.
     reach = np.fmax(0.7 * sides.max(), 1.1 * strip(pointing["radius"], u.arcmin, "radius"))
     ax.set(xlim=(reach, -reach), ylim=(-reach, reach), aspect="equal")
