@@ -60,6 +60,10 @@ _CURVE = np.ascontiguousarray(CURVE_FROM_NEWTON.T @ _NEWTON_FROM_VALUES)  # [pow
 
 _MOST_SWEEPS = 12  # a bound on the loop
 
+# A derivative past this, as where a push reverses an orbit, means nothing and is left as NaN. Any
+# value would do that can be raised to the fourth power.
+_LARGEST = 1e60
+
 # Relativity, oblateness and a push enter the gradient where they may exceed about this fraction of
 # the Sun's. They would double the cost everywhere else, for the seventh digit of a sigma.
 _FAINT = 1e-7
@@ -232,5 +236,6 @@ def _write(
         velocity = splat_vector(state[3], state[4], state[5])
         delay = dot(sight, dr) / (LIGHT_SPEED * sqrt(dot(sight, sight)) + dot(sight, velocity))
         dr, dv = dr - delay * velocity, dv - delay * acceleration_within(step, splat(tau))
-    store(out[0], dr)
-    store(out[1], dv)
+    if not any_lane(~(dot(dr, dr) + dot(dv, dv) < _LARGEST * _LARGEST)):
+        store(out[0], dr)
+        store(out[1], dv)
