@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_NAMED = 12  # approaches, the closest first
+_LOWEST = 0.01  # of its distance: where an error bar is cut off
 
 
 def distance(table: QTable, *, ax: "Axes | None" = None) -> "Figure":
@@ -34,7 +35,8 @@ def distance(table: QTable, *, ax: "Axes | None" = None) -> "Figure":
     ----------
     table : `~astropy.table.QTable`
         From `~minorbody_astropy.ephemeris`, for a line of each body's distance from the observer,
-        or from `~minorbody_astropy.close_approaches`, for a point at each approach.
+        or from `~minorbody_astropy.close_approaches`, for a point at each approach, with a bar of
+        one sigma if the table has them, and a cross at each impact.
     ax : `~matplotlib.axes.Axes`, optional
         Where to draw. By default, in a new figure.
 
@@ -74,7 +76,34 @@ def _draw_lines(ax: Any, table: QTable, au: Any) -> None:
 
 def _draw_approaches(ax: Any, table: QTable, au: Any) -> None:
     dates, body = calendar(table["time"]), np.asarray(table["body"], dtype=str)
+    sigma = (
+        strip(table["distance_sigma"], u.au, "sigma")
+        if "distance_sigma" in table.colnames
+        else None
+    )
     for name in dict.fromkeys(body):
-        ax.plot(dates[body == name], au[body == name], "o", markersize=4, label=literal(name))
+        rows = body == name
+        (points,) = ax.plot(dates[rows], au[rows], "o", markersize=4, label=literal(name))
+        if sigma is not None:
+            # A bar that would reach the body's centre has no lower end on a logarithmic scale.
+            below = np.minimum(sigma[rows], (1 - _LOWEST) * au[rows])
+            ax.errorbar(
+                dates[rows],
+                au[rows],
+                [below, sigma[rows]],
+                fmt="none",
+                color=points.get_color(),
+                linewidth=1,
+            )
+    if "impact" in table.colnames and (hit := np.asarray(table["impact"], bool)).any():
+        ax.plot(
+            dates[hit],
+            au[hit],
+            "x",
+            color="tab:red",
+            markersize=10,
+            markeredgewidth=2,
+            label="impact",
+        )
     ax.margins(0.1)
     ax.set_ylabel("least distance, au")

@@ -35,7 +35,7 @@ def register(commands: Any) -> None:
     )
     _options.add_span(parser, "ten years on")
     _options.add_computing(parser)
-    _output.add_output(parser, "distance against time")
+    _output.add_output(parser, "distance against time, with sigmas and impacts,")
 
 
 def run(args: Namespace) -> None:
@@ -47,8 +47,8 @@ def run(args: Namespace) -> None:
 
     Examples
     --------
-      minorbody approaches examples/orbits.ecsv --start 2027-01-01 --stop 2037-01-01
-      minorbody approaches examples/orbits.ecsv --start 2032-01-01 --stop +1y \
+      minorbody approaches example:orbits.ecsv --start 2027-01-01 --stop 2037-01-01
+      minorbody approaches example:orbits.ecsv --start 2032-01-01 --stop +1y \
           --body earth,moon --within 2LD --plot approaches.png
     """
     _output.check_files(args)
