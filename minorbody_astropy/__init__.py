@@ -33,12 +33,14 @@ from .io import (
     write_orbits,
 )
 from .orbits import NonGrav, Orbit, moid
+from .risk import ImpactRisks, impact_risk
 from .sky import ephemeris, objects_in_field, visible
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Followup",
+    "ImpactRisks",
     "MinorBodyError",
     "MinorBodyWarning",
     "Model",
@@ -56,6 +58,7 @@ __all__ = [
     "followup",
     "frames",
     "identify",
+    "impact_risk",
     "initial_orbit",
     "moid",
     "objects_in_field",
