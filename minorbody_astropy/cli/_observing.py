@@ -14,9 +14,9 @@ from ._options import typed
 _NIGHT = -18.0  # degrees: the Sun's altitude at the end of astronomical twilight
 
 
-def add_options(parser: ArgumentParser, but: str = "") -> None:
-    """``--extra``, which offers every group `but` one, and the limits."""
-    offered = ", ".join(name for name in GROUPS if name != but)
+def add_options(parser: ArgumentParser) -> None:
+    """``--extra``, and the limits."""
+    offered = ", ".join(name for name, group in GROUPS.items() if group.columns)
     parser.add_argument(
         "--extra",
         action="extend",
@@ -56,8 +56,12 @@ def add_options(parser: ArgumentParser, but: str = "") -> None:
 
 
 def keywords(args: Namespace) -> dict[str, Any]:
-    """The ``extra=`` and the limits that the options ask for."""
-    extra = group_names(map(str.lower, args.extra))
+    """The limits, and the ``extra=`` that ``--extra`` asks for or ``--columns`` needs."""
+    chosen = {name.lower() for name in args.columns or ()}
+    needed = tuple(name for name, group in GROUPS.items() if chosen & group.columns.keys())
+    extra = group_names(map(str.lower, args.extra), needed)
+    if "coord" in extra:
+        raise InputError("coord is a SkyCoord, for Python: here, use --extra apparent or horizon")
     altitudes = {name: getattr(args, name) for name in ("min_altitude", "max_sun_altitude")}
     limits = {name: degrees * u.deg for name, degrees in altitudes.items() if degrees is not None}
     if (limits or "horizon" in extra) and args.observer == "500":

@@ -4,6 +4,7 @@ Astropy's graph is global, and a second link to its own frames could become a sh
 two of them. So each classical frame is joined to GCRS and to itself, and to nothing else.
 """
 
+
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import (
@@ -24,7 +25,7 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from .._errors import InputError
-from .._time._scales import as_time, quiet_erfa, tdb_days
+from .._time._scales import as_time, in_scale, tdb_days, tdb_minus_tt
 from . import _chain
 from ._frames import EarthFixed, EclipticOfDate, MeanOfDate, PseudoEarthFixed, TrueOfDate
 from ._rotations import rotate
@@ -74,8 +75,16 @@ def _change_observer(coord: GCRS, frame: GCRS) -> GCRS:
         and np.all(coord.obsgeovel.xyz.T == frame.obsgeovel.xyz.T)
     ):
         return frame.realize_frame(coord.data)
-    with quiet_erfa():
-        return coord.transform_to(frame)
+    return frame.realize_frame(in_tdb(coord).transform_to(in_tdb(frame)).data)
+
+
+def in_tdb(frame: BaseCoordinateFrame) -> BaseCoordinateFrame:
+    """The frame with any obstime in TDB, so that astropy finds no year of UTC to call dubious."""
+    if getattr(frame, "obstime", None) is None:
+        return frame
+    obstime = in_scale(_obstime(frame), "tdb")
+    obstime.delta_tdb_tt = tdb_minus_tt(tdb_days(obstime))  # or even TT is found by way of UTC
+    return (frame.replicate if frame.has_data else frame.replicate_without_data)(obstime=obstime)
 
 
 def _simultaneous(first: Time, second: Time) -> bool:

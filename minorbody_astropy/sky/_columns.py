@@ -13,9 +13,11 @@ from ..orbits._covariance import transform_covariance
 from ..orbits._elements import ECLIPTIC_TO_ICRF
 from ._magnitudes import magnitude, nuclear
 from ._sightlines import Sightlines
-from ._vectors import dot, norm, polar_angle, spherical
+from ._vectors import direction, dot, norm, polar_angle, spherical
 
 Values = dict[str, Floats]
+
+_JUPITER = 5.2026  # au: its mean semi-major axis
 
 
 def _standard(rows: Sightlines) -> Values:
@@ -31,7 +33,7 @@ def _standard(rows: Sightlines) -> Values:
         "r": rows.r,
         "elongation": rows.separation(rows.view.apparent_sun),
         "phase_angle": rows.phase,
-        "mag": magnitude(rows.photometry, rows.r, rows.delta, rows.phase),
+        "mag": magnitude(rows.photometry, rows.r, rows.delta, rows.phase) + rows.dimming,
     }
 
 
@@ -64,6 +66,8 @@ def _geometry(rows: Sightlines) -> Values:
     ecliptic = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, rows.offset))
     galactic = erfa.icrs2g(*spherical(rows.offset))
     heliocentric = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, position))
+    bisector = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, rows.astrometric + direction(rows.from_sun)))
+    motion = rows.on_sky(rows.offset_rate)
     return {
         "ecliptic_lon": ecliptic[0],
         "ecliptic_lat": ecliptic[1],
@@ -73,14 +77,23 @@ def _geometry(rows: Sightlines) -> Values:
         "helio_lat": heliocentric[1],
         "r_rate": dot(position, velocity) / norm(position),
         "true_anomaly": _true_anomaly(position, velocity),
-        "motion_pa": polar_angle(*rows.on_sky(rows.offset_rate)),
+        "motion_pa": polar_angle(*motion),
         "antisun_pa": polar_angle(*rows.on_sky(position)),
         "antivelocity_pa": polar_angle(*rows.on_sky(-velocity)),
+        "rate": np.hypot(*motion) / rows.delta,
+        "pab_lon": bisector[0],
+        "pab_lat": bisector[1],
+        "tisserand": _tisserand(position, velocity),
+        "shadow": rows.shadow,
     }
 
 
 def _comet(rows: Sightlines) -> Values:
-    return {"mag_nuclear": nuclear(rows.photometry, rows.r, rows.delta, rows.phase)}
+    return {"mag_nuclear": nuclear(rows.photometry, rows.r, rows.delta, rows.phase) + rows.dimming}
+
+
+def _coord(rows: Sightlines) -> Values:
+    return {"coord": rows.seen * rows.delta[:, None]}
 
 
 def _uncertainty(rows: Sightlines) -> Values:
@@ -114,26 +127,33 @@ def _true_anomaly(position: Floats, velocity: Floats) -> Floats:
     return polar_angle(h * dot(position, velocity), h * h - GAUSS_GM * r)
 
 
+def _tisserand(position: Floats, velocity: Floats) -> Floats:
+    """a_J / a + 2 cos i √(p / a_J), for every conic, with i from the ecliptic."""
+    inverse_a = 2 / norm(position) - dot(velocity, velocity) / GAUSS_GM
+    momentum = dot(np.cross(position, velocity), ECLIPTIC_TO_ICRF.T[2:])
+    return _JUPITER * inverse_a + 2 * momentum / np.sqrt(GAUSS_GM * _JUPITER)
+
+
 class Group(NamedTuple):
-    """Columns that are computed together, with the unit and description of each."""
+    """Columns that are computed together, with the unit, printed decimals and meaning of each."""
 
     compute: Callable[[Sightlines], Values]
-    columns: dict[str, tuple[u.UnitBase, str]]
+    columns: dict[str, tuple[u.UnitBase, int, str]]
 
 
 STANDARD = Group(
     _standard,
     {
-        "ra": (u.deg, "astrometric right ascension, ICRF"),
-        "dec": (u.deg, "astrometric declination, ICRF"),
-        "ra_rate": (u.arcsec / u.hour, "rate of ra, times cos dec"),
-        "dec_rate": (u.arcsec / u.hour, "rate of dec"),
-        "delta": (u.au, "distance from the observer"),
-        "delta_rate": (u.km / u.s, "radial velocity, positive away from the observer"),
-        "r": (u.au, "distance from the Sun"),
-        "elongation": (u.deg, "angle from the Sun"),
-        "phase_angle": (u.deg, "angle at the body between the Sun and the observer"),
-        "mag": (u.mag, "V magnitude; total for a comet"),
+        "ra": (u.deg, 6, "astrometric right ascension, ICRF"),
+        "dec": (u.deg, 6, "astrometric declination, ICRF"),
+        "ra_rate": (u.arcsec / u.hour, 3, "rate of ra, times cos dec"),
+        "dec_rate": (u.arcsec / u.hour, 3, "rate of dec"),
+        "delta": (u.au, 8, "distance from the observer"),
+        "delta_rate": (u.km / u.s, 4, "radial velocity, positive away from the observer"),
+        "r": (u.au, 8, "distance from the Sun"),
+        "elongation": (u.deg, 3, "angle from the Sun"),
+        "phase_angle": (u.deg, 3, "angle at the body between the Sun and the observer"),
+        "mag": (u.mag, 2, "V magnitude; total for a comet"),
     },
 )
 
@@ -141,55 +161,67 @@ GROUPS = {
     "apparent": Group(
         _apparent,
         {
-            "ra_apparent": (u.deg, "apparent right ascension, true equator and equinox of date"),
-            "dec_apparent": (u.deg, "apparent declination, true equator of date"),
+            "ra_apparent": (u.deg, 6, "apparent right ascension, true equator and equinox of date"),
+            "dec_apparent": (u.deg, 6, "apparent declination, true equator of date"),
         },
     ),
     "horizon": Group(
         _horizon,
         {
-            "altitude": (u.deg, "altitude, without refraction"),
-            "azimuth": (u.deg, "azimuth, from north through east"),
-            "airmass": (u.one, "airmass, relative to the zenith"),
-            "hour_angle": (u.deg, "hour angle, negative before transit"),
-            "sun_altitude": (u.deg, "altitude of the Sun, without refraction"),
+            "altitude": (u.deg, 3, "altitude, without refraction"),
+            "azimuth": (u.deg, 3, "azimuth, from north through east"),
+            "airmass": (u.one, 3, "airmass, relative to the zenith"),
+            "hour_angle": (u.deg, 3, "hour angle, negative before transit"),
+            "sun_altitude": (u.deg, 2, "altitude of the Sun, without refraction"),
         },
     ),
     "moon": Group(
         _moon,
         {
-            "moon_separation": (u.deg, "angle from the centre of the Moon"),
-            "moon_illumination": (u.one, "lit fraction of the disc of the Moon"),
+            "moon_separation": (u.deg, 2, "angle from the centre of the Moon"),
+            "moon_illumination": (u.one, 3, "lit fraction of the disc of the Moon"),
         },
     ),
     "geometry": Group(
         _geometry,
         {
-            "ecliptic_lon": (u.deg, "astrometric longitude, ecliptic of J2000"),
-            "ecliptic_lat": (u.deg, "astrometric latitude, ecliptic of J2000"),
-            "galactic_lon": (u.deg, "astrometric galactic longitude"),
-            "galactic_lat": (u.deg, "astrometric galactic latitude"),
-            "helio_lon": (u.deg, "heliocentric longitude, ecliptic of J2000"),
-            "helio_lat": (u.deg, "heliocentric latitude, ecliptic of J2000"),
-            "r_rate": (u.km / u.s, "heliocentric radial velocity"),
-            "true_anomaly": (u.deg, "osculating true anomaly"),
-            "motion_pa": (u.deg, "position angle of the motion on the sky"),
-            "antisun_pa": (u.deg, "position angle of the direction away from the Sun"),
-            "antivelocity_pa": (u.deg, "position angle opposite to the heliocentric velocity"),
+            "ecliptic_lon": (u.deg, 5, "astrometric longitude, ecliptic of J2000"),
+            "ecliptic_lat": (u.deg, 5, "astrometric latitude, ecliptic of J2000"),
+            "galactic_lon": (u.deg, 5, "astrometric galactic longitude"),
+            "galactic_lat": (u.deg, 5, "astrometric galactic latitude"),
+            "helio_lon": (u.deg, 4, "heliocentric longitude, ecliptic of J2000"),
+            "helio_lat": (u.deg, 4, "heliocentric latitude, ecliptic of J2000"),
+            "r_rate": (u.km / u.s, 4, "heliocentric radial velocity"),
+            "true_anomaly": (u.deg, 3, "osculating true anomaly"),
+            "motion_pa": (u.deg, 2, "position angle of the motion on the sky"),
+            "antisun_pa": (u.deg, 2, "position angle of the direction away from the Sun"),
+            "antivelocity_pa": (u.deg, 2, "position angle opposite to the heliocentric velocity"),
+            "rate": (u.arcsec / u.hour, 3, "speed on the sky, toward motion_pa"),
+            "pab_lon": (u.deg, 3, "longitude of the phase-angle bisector, ecliptic of J2000"),
+            "pab_lat": (u.deg, 3, "latitude of the phase-angle bisector, ecliptic of J2000"),
+            "tisserand": (u.one, 3, "Tisserand parameter with respect to Jupiter, osculating"),
+            "shadow": (u.one, 3, "share of the Sun that the Earth or the Moon hides; 1 in umbra"),
         },
     ),
-    "comet": Group(_comet, {"mag_nuclear": (u.mag, "magnitude of the nucleus")}),
+    "comet": Group(_comet, {"mag_nuclear": (u.mag, 2, "magnitude of the nucleus")}),
+    "coord": Group(_coord, {}),  # a SkyCoord, which the table makes of these vectors
     "uncertainty": Group(
         _uncertainty,
         {
-            "ra_sigma": (u.arcsec, "standard deviation of ra, times cos dec"),
-            "dec_sigma": (u.arcsec, "standard deviation of dec"),
-            "delta_sigma": (u.km, "standard deviation of delta"),
-            "ellipse_major": (u.arcsec, "semi-major axis of the 1-sigma error ellipse"),
-            "ellipse_minor": (u.arcsec, "semi-minor axis of the 1-sigma error ellipse"),
-            "ellipse_pa": (u.deg, "position angle of the major axis"),
+            "ra_sigma": (u.arcsec, 3, "standard deviation of ra, times cos dec"),
+            "dec_sigma": (u.arcsec, 3, "standard deviation of dec"),
+            "delta_sigma": (u.km, 1, "standard deviation of delta"),
+            "ellipse_major": (u.arcsec, 3, "semi-major axis of the 1-sigma error ellipse"),
+            "ellipse_minor": (u.arcsec, 3, "semi-minor axis of the 1-sigma error ellipse"),
+            "ellipse_pa": (u.deg, 1, "position angle of the major axis"),
         },
     ),
+}
+
+DECIMALS = {
+    name: decimals
+    for group in (STANDARD, *GROUPS.values())
+    for name, (_, decimals, _) in group.columns.items()
 }
 
 

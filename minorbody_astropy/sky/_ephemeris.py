@@ -9,23 +9,20 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
-from .._errors import InputError
 from .._limits import check_rows
 from .._parts import grid_slices, in_turn, rows_per_part
 from .._tasks import Run
 from .._time._scales import as_time
-from .._units import Floats
 from ..dynamics._failures import warn_failures
 from ..dynamics._model import Model, resolve_model
-from ..dynamics._partials import sample_with_partials
-from ..dynamics._sampling import Samples, sample
-from ..orbits._covariance import transform_covariance
+from ..dynamics._sampling import sample
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel
 from ._columns import group_names
 from ._observable import Limits
 from ._observer import observer_at
 from ._table import ephemeris_table
+from ._uncertainty import check_uncertain, sample_with_covariance
 from ._viewpoint import Viewpoint
 
 
@@ -59,20 +56,22 @@ def ephemeris(  # type: ignore[misc]
         The times of observation, in any scale and any order. Strings are UTC.
     observer : str, ~astropy.coordinates.EarthLocation or ~astropy.coordinates.SkyCoord
         An MPC observatory code or name (by default the geocentre), a planet or "moon", a place on
-        the Earth, or a spacecraft's positions in GCRS, HCRS or ICRS. An array of observatories
-        or places gives one for each time.
+        the Earth (astroplan's ``Observer`` will do), or a spacecraft's positions in GCRS, HCRS or
+        ICRS. An array of observatories or places gives one for each time.
     model : str or Model, optional
         The force model; by default ``conf.model``.
     extra : str or sequence of str, optional
-        Further groups of columns, from "apparent", "horizon", "moon", "geometry", "comet" and
-        "uncertainty".
+        Further groups of columns, from "apparent", "horizon", "moon", "geometry", "comet",
+        "coord" and "uncertainty". "coord" is a `~astropy.coordinates.SkyCoord` that astropy
+        transforms rightly, to `~astropy.coordinates.AltAz` for one; a ``SkyCoord`` made of ``ra``,
+        ``dec`` and ``delta`` is not, since astropy measures its distance from the barycentre.
     precession : {"iau2006", "classical"}, optional
         The equator of the "apparent" columns: IAU 2006/2000A, or IAU 1976/1980.
     min_altitude, max_sun_altitude : ~astropy.units.Quantity, optional
         Keep only the rows where the body is at least this high, or the Sun at most this high,
         without refraction. Either needs an observer on the ground, and adds the "horizon" columns.
     max_mag : float or ~astropy.units.Quantity, optional
-        Keep only the rows at least this bright, and those whose magnitude is not known.
+        Keep only the rows at least this bright, and those of bodies that have no magnitude.
     chunk_size : int, optional
         For a result too large to hold: return an iterator over tables of at most this many rows,
         each computed when it is asked for. One after another they make the usual table.
@@ -100,7 +99,7 @@ def ephemeris(  # type: ignore[misc]
     Examples
     --------
     >>> import minorbody_astropy as mb
-    >>> orbit = mb.read_orbits("examples/1994GK.csv")
+    >>> orbit = mb.read_orbits("example:1994GK.csv")
     >>> row = mb.ephemeris(orbit, "2008-04-03 05:00", "J04", extra="horizon")[0]
     >>> print(f"{row['ra']:.4f}, {row['dec']:.4f}, altitude {row['altitude']:.1f}")
     242.8833 deg, -13.4986 deg, altitude 47.6 deg
@@ -135,7 +134,10 @@ def _compute(
         view.ground()  # refuse now, not after the propagation
 
     if "uncertainty" in extra:
-        samples, covariance = _sample_with_covariance(orbit, view, model, run)
+        check_uncertain(orbit, 'the "uncertainty" columns need')
+        samples, covariance = sample_with_covariance(
+            orbit.ravel(), view.days, view.position, model, run
+        )
     else:
         samples = sample(orbit._states(), view.days, model, run, observer=view.position)
         covariance = None
@@ -145,20 +147,3 @@ def _compute(
     table = ephemeris_table(orbit, owner, view, instant, samples, extra, covariance)
     table.meta["model"] = str(model)
     return table
-
-
-def _sample_with_covariance(
-    orbit: Orbit, view: Viewpoint, model: Model, run: Run
-) -> tuple[Samples, Floats]:
-    """The states at emission, and the covariance of each position."""
-    if orbit._covariance is None:
-        raise InputError(
-            'the "uncertainty" columns need an orbit with a covariance, such as one from '
-            "fit_orbit or from a file of JPL's Small-Body Database"
-        )
-    matrix, terms = orbit._covariance
-    samples, jacobian = sample_with_partials(
-        orbit._states(), view.days, model, run, terms=terms, observer=view.position
-    )
-    matrix = matrix.reshape(orbit.size, 1, *matrix.shape[-2:])
-    return samples, transform_covariance(jacobian[..., :3, :], matrix)

@@ -8,6 +8,9 @@ from ..orbits._states import Photometry
 _DEFAULT_G = 0.15  # what the MPC adopts where no slope has been measured
 _ACTIVE_SLOPE = 10.0  # the customary r⁻⁴ of a coma
 _BARE_SLOPE = 5.0  # reflected sunlight
+# The H-G law was fitted up to 120°. By 150° it is 4 magnitudes fainter than a matt sphere, and it
+# then runs away: 19 magnitudes of dimming at 170°.
+_LARGEST_PHASE = np.radians(150)
 
 
 def magnitude(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
@@ -20,11 +23,15 @@ def magnitude(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floa
 
 
 def h_g(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
-    """The V magnitude in the IAU's H-G system, with the two-term phase functions."""
+    """The V magnitude in the IAU's H-G system, with the two-term phase functions.
+
+    Past `_LARGEST_PHASE` it is infinite: not known, but too faint for any limit.
+    """
     G = np.where(np.isnan(body.G), _DEFAULT_G, body.G)
     tangent = np.tan(phase / 2)
     phi1, phi2 = np.exp(-3.33 * tangent**0.63), np.exp(-1.87 * tangent**1.22)
-    return body.H + 5 * np.log10(r * delta) - 2.5 * np.log10((1 - G) * phi1 + G * phi2)
+    V = body.H + 5 * np.log10(r * delta) - 2.5 * np.log10((1 - G) * phi1 + G * phi2)
+    return np.where(phase > _LARGEST_PHASE, np.inf, V)
 
 
 def total(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:

@@ -40,8 +40,9 @@ class Limits(NamedTuple):
             keep &= strip(table["altitude"], u.deg, "altitude") >= self.min_altitude
         if self.max_sun_altitude is not None:
             keep &= strip(table["sun_altitude"], u.deg, "sun_altitude") <= self.max_sun_altitude
-        if self.max_mag is not None:  # a body of unknown brightness may well be seen
-            keep &= ~(strip(table["mag"], u.mag, "mag") > self.max_mag)
+        if self.max_mag is not None:
+            # Under the mask, NaN is a body that may well be seen, and infinity one that is unlit.
+            keep &= ~(getattr(table["mag"], "unmasked", table["mag"]).value > self.max_mag)
         return table[keep]
 
 

@@ -23,6 +23,7 @@ from ._observers._observatories import (
     terrestrial_positions,
 )
 from ._observers._spacecraft import is_tabulated, spacecraft_state
+from ._sites import as_site
 
 
 class Ground(NamedTuple):
@@ -54,6 +55,8 @@ def resolve_observer(observer: Any, time: Time, kernel: Kernel) -> Observer:
         origin, state = spacecraft_state(observer, days)
         state = _one_per_time(state, time) + (kernel.state(origin, days) if origin else 0.0)
         return Observer("spacecraft", days, state)
+    if isinstance(observer, str) and not is_code(observer):
+        observer = as_site(observer)
     if body := _body(observer):
         return Observer(body, days, kernel.state(body, days))
     label, site = _site(observer)

@@ -8,6 +8,7 @@ import numpy as np
 from .._units import LIGHT_SPEED, Floats, Integers
 from ..orbits._states import Photometry
 from ._deflection import deflect
+from ._shadow import hidden_sun
 from ._vectors import aberrate, angle_between, direction, dot, norm
 from ._viewpoint import Viewpoint
 
@@ -83,8 +84,25 @@ class Sightlines:
     @cached_property
     def apparent(self) -> Floats:
         """The direction of the body in ICRF axes, with deflection and aberration."""
+        return self.seen + 0.0 * self.each(self.view.velocity)  # NaN if that is not known
+
+    @cached_property
+    def seen(self) -> Floats:
+        """The same, but without aberration where the observer's velocity is not known."""
         bent = deflect(self.offset, -self.each(self.view.to_sun))
-        return aberrate(direction(bent), self.each(self.view.velocity))
+        return aberrate(direction(bent), self.each(self.view.known_velocity))
+
+    @cached_property
+    def shadow(self) -> Floats:
+        """The share of the Sun's disc that is hidden from the body."""
+        emission = self.each(self.view.days) - self.delta / LIGHT_SPEED
+        position = self.barycentric[:, :3]
+        return hidden_sun(self.view.kernel, emission, position, self.from_sun, self.r)
+
+    @property
+    def dimming(self) -> Floats | float:
+        """The magnitudes that `shadow` costs: infinite in the umbra."""
+        return -2.5 * np.log10(1 - self.shadow) if self.shadow.any() else 0.0
 
     def separation(self, other: Floats) -> Floats:
         """The angle that the observer sees between the body and a direction given per time."""

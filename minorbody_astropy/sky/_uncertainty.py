@@ -7,6 +7,7 @@ from .._tasks import Run
 from .._units import Floats, Integers
 from ..dynamics._model import Model
 from ..dynamics._partials import sample_with_partials
+from ..dynamics._sampling import Samples, sample
 from ..orbits._covariance import Covariance, transform_covariance
 from ..orbits._orbit import Orbit
 from ..orbits._states import States
@@ -22,27 +23,37 @@ def check_uncertain(orbit: Orbit, asker: str) -> None:
         )
 
 
-def position_covariance(
+def sample_with_covariance(
     orbit: Orbit,
-    owner: Integers,
     days: Floats,
     observer: Floats,
-    offset: Floats,
     model: Model,
     run: Run,
-) -> Floats:
-    """The covariance (k, 3, 3) of the position at emission, from samples where there are any.
+    owner: Integers | None = None,
+) -> tuple[Samples, Floats]:
+    """`sample` of 1-D orbits, and the covariance (rows, 3, 3) of each position at emission.
 
-    Row j is ``orbit[owner[j]]`` on ``days[j]``, at ``offset[j]`` from the barycentric
-    ``observer[j]``. It is NaN for an orbit that has neither samples nor a covariance.
+    It comes from an orbit's samples if there are any, and is NaN if there is no covariance either.
     """
-    covariance = position_scatter(orbit, owner, days, observer, offset, model, run)
-    if orbit._covariance is not None:
-        rows = np.flatnonzero(~orbit._sampled[owner])
-        covariance[rows] = linear_covariance(
-            orbit._states(), orbit._covariance, owner[rows], days[rows], observer[rows], model, run
+    states, everyone = orbit._states(), np.arange(orbit.size)[:, np.newaxis]
+    rows = np.broadcast_arrays(everyone if owner is None else owner, np.arange(len(days)))
+    if orbit._covariance is None:
+        seen = sample(states, days, model, run, observer=observer, owner=owner)
+        covariance = np.full((seen.status.size, 3, 3), np.nan)
+    else:
+        matrix, terms = orbit._covariance
+        seen, jacobian = sample_with_partials(
+            states, days, model, run, terms=terms, observer=observer, owner=owner
         )
-    return covariance
+        matrix = matrix[everyone if owner is None else owner]
+        covariance = transform_covariance(jacobian[..., :3, :], matrix).reshape(-1, 3, 3)
+    if (sampled := orbit._sampled[rows[0]]).any():
+        whose, when = (index[sampled] for index in rows)
+        offset = seen.barycentric[sampled, :3] - observer[when]
+        covariance[sampled.ravel()] = position_scatter(
+            orbit, whose, days[when], observer[when], offset, model, run
+        )
+    return seen, covariance
 
 
 def linear_covariance(
@@ -54,7 +65,7 @@ def linear_covariance(
     model: Model,
     run: Run,
 ) -> Floats:
-    """The same from the orbits' `covariance` alone."""
+    """The covariance (k, 3, 3) of the position at emission, for orbit ``owner[j]`` in row j."""
     result = np.full((len(owner), 3, 3), np.nan)
     rows = np.flatnonzero(np.isfinite(covariance.matrix[owner, 0, 0]))
     members, member = np.unique(owner[rows], return_inverse=True)

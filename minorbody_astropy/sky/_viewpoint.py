@@ -10,7 +10,7 @@ from astropy.time import Time
 from .._errors import InputError, unknown_name
 from .._time._grid import on_grid
 from .._time._scales import tt_days
-from .._units import J2000, LIGHT_SPEED, Floats
+from .._units import J2000, LIGHT_SPEED, Floats, Integers
 from ..frames._chain import to_true_equator
 from ..frames._turns import matrix
 from ..planets._kernel import Kernel
@@ -47,10 +47,19 @@ class Viewpoint:
             raise unknown_name("precession", precession, _TRUE_EQUATOR)
         located = resolve_observer(observer, time, kernel)
         self.label = located.label
-        self.time = time.ravel()
+        self.kernel, self._time = kernel, time
         self.days = located.days.ravel()
         self.position, self.velocity = np.hsplit(np.asfortranarray(located.state.reshape(-1, 6)), 2)
-        self._ground, self._kernel, self._precession = located.ground, kernel, precession
+        self._ground, self._precession = located.ground, precession
+
+    @cached_property
+    def time(self) -> Time:
+        """The times, in one dimension."""
+        return self._time.ravel()
+
+    def time_at(self, instant: Integers) -> Time:
+        """A copy of the times with these indices."""
+        return self._time.take(instant)
 
     @cached_property
     def to_sun(self) -> Floats:
@@ -63,7 +72,7 @@ class Viewpoint:
         return self._line_to("moon")
 
     def _line_to(self, body: str) -> Floats:
-        state = np.asfortranarray(self._kernel.state(body, self.days))
+        state = np.asfortranarray(self.kernel.state(body, self.days))
         offset = state[:, :3] - self.position
         return offset - state[:, 3:] * norm(offset)[:, None] / LIGHT_SPEED
 
@@ -85,7 +94,7 @@ class Viewpoint:
     @cached_property
     def moon_illumination(self) -> Floats:
         """The lit fraction of the Moon's disc."""
-        velocity = self._kernel.state("moon", self.days)[:, 3:]
+        velocity = self.kernel.state("moon", self.days)[:, 3:]
         sun = aberrate(direction(self.to_sun - self.to_moon), velocity)
         return (1 - dot(sun, direction(self.to_moon))) / 2
 

@@ -97,3 +97,31 @@ def test_images(minorbody, eros):
 def test_mistakes(refused, options, table, words):
     Path("t.csv").write_text(table)
     assert words in refused(f"{FIELD} {options}")
+
+
+def test_columns_bring_their_groups(minorbody, refused):
+    line = f"ephemeris examples/orbits.ecsv --object Eros --at {DATES[0][:10]} --columns"
+    assert minorbody(f"{line} altitude,rate --observer 568").out.split("\n")[2].split() == [
+        "altitude",
+        "rate",
+    ]
+    assert "--observer" in refused(f"{line} altitude")
+    assert "for Python" in refused(f"{line} ra --extra coord")
+
+
+def test_a_logs_own_columns_are_printed_and_stored_as_text(minorbody, eros):
+    place = f"{eros['ra'][0].value},{eros['dec'][0].value},{DATES[0]}"
+    Path("log.csv").write_text(f"id,ra,dec,time,note,seeing\n007,{place},=1+1,\n8,0,0,60000,,2.5")
+    line = f"{FIELD} --exposures log.csv --radius 1deg"
+    assert minorbody(line).rows[0].split()[-3:] == ["007", "=1+1", "--"]
+    minorbody(f"{line} -o found.csv")
+    assert Path("found.csv").read_text().endswith(",007,'=1+1,\n")
+
+
+def test_an_ellipse_that_reaches_the_field(minorbody):
+    apophis = mb.read_orbits("examples/orbits.ecsv")["Apophis"]
+    (row,) = mb.ephemeris(apophis, DATES[0])
+    place = f"--ra {row['ra'].value} --dec {(row['dec'] + 2 * u.arcsec).value} --radius 1arcsec"
+    line = f"{FIELD} {place} --at {DATES[0]} --columns name,inside --n-sigma"
+    assert "None found" in minorbody(f"{line} 1").out
+    assert minorbody(f"{line} 10000").rows[0].split()[-1] == "no"

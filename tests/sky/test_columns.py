@@ -1,5 +1,7 @@
 """The extra columns, against astropy's own chain of frames and against clones."""
 
+import json
+
 import astropy.units as u
 import erfa
 import numpy as np
@@ -133,3 +135,23 @@ def test_an_orbit_without_a_covariance_has_a_masked_ellipse():
     table = mb.ephemeris(pair, TIME[:2], extra="uncertainty")
     assert table["ellipse_major"].mask.tolist() == [False, False, True, True]
     assert not hasattr(table["ra"], "mask")
+
+
+@pytest.mark.filterwarnings("ignore:.*not modelled")
+def test_the_tisserand_parameter_is_jpls(reference):
+    for path in sorted((reference / "sbdb").glob("[0-9C]*.json")):
+        jpl = json.loads(path.read_text())["orbit"]
+        epoch = Time(float(jpl["epoch"]), format="jd", scale="tdb")
+        (row,) = mb.ephemeris(mb.read_orbits(path), epoch, model="de440", extra="geometry")
+        assert row["tisserand"].value == pytest.approx(float(jpl["t_jup"]), abs=0.002), path.name
+
+
+def test_the_tisserand_parameter_follows_from_the_elements(table):
+    a, e, inc = ORBIT.a.value, ORBIT.e, ORBIT.inc
+    expected = 5.2026 / a + 2 * np.cos(inc) * np.sqrt(a / 5.2026 * (1 - e**2))
+    assert table["tisserand"][0].value == pytest.approx(expected.value, abs=1e-5)
+
+
+def test_a_center_in_a_year_that_erfa_calls_dubious():
+    (row,) = mb.ephemeris(ORBIT, "2045-01-01", extra="coord")
+    assert len(mb.objects_in_field(ORBIT, row["coord"], 0.1 * u.arcsec, row["time"])) == 1

@@ -48,6 +48,8 @@ SHARED = {
     "Tru_Anom": ("true_anomaly", 10 * u.mas),
     "PsAng": ("antisun_pa", 0.1 * u.arcsec),
     "PsAMV": ("antivelocity_pa", 0.1 * u.arcsec),
+    "PAB-LON": ("pab_lon", 21 * u.arcsec),  # has aberration
+    "PAB-LAT": ("pab_lat", 21 * u.arcsec),
 }
 
 
@@ -117,6 +119,7 @@ def test_horizons_has_rates_of_date(reference, file):
 def test_horizons_has_the_direction_of_motion_of_date(reference, file):
     ours, theirs = both(reference / "horizons_observer" / file)
     assert agree(np.degrees(np.arctan2(*rates_of_date(ours))) % 360, theirs["Sky_mot_PA"], 0.003)
+    assert agree(ours["rate"].to_value("arcsec/min"), theirs["Sky_motion"], 1e-3)  # aberration
     assert agree(ours["motion_pa"].value, theirs["Sky_mot_PA"], 0.17)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from astropy.table import QTable
 
 from ...sky import ephemeris
-from .. import _chunks, _observing, _options, _output
+from .. import _chunks, _inputs, _observing, _options, _output
 
 _STEPS = 10
 _FIGURES = {"track": "sky_track", "distance": "distance"}
@@ -16,7 +16,7 @@ _FIGURES = {"track": "sky_track", "distance": "distance"}
 def register(commands: Any) -> None:
     """Add the command and its options."""
     parser = _options.add_command(commands, "ephemeris", run)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     _options.add_observer(parser)
     _options.add_times(parser, f"after {_STEPS} steps")
     _observing.add_options(parser)
@@ -28,7 +28,9 @@ def register(commands: Any) -> None:
         help="the equator of the apparent columns (default: iau2006)",
     )
     _options.add_computing(parser)
-    _output.add_output(parser, "the result").add_argument(
+    output = _output.add_output(parser, "the result")
+    _output.add_chart(output)
+    output.add_argument(
         "--plot-kind",
         type=str.lower,
         choices=list(_FIGURES),
@@ -45,14 +47,14 @@ def run(args: Namespace) -> None:
 
     Examples
     --------
-      minorbody ephemeris examples/orbits.ecsv --object Eros --start 2027-01-01
-      minorbody ephemeris examples/orbits.ecsv --at "2027-01-01 03:00" -o all.csv
-      minorbody ephemeris examples/orbits.ecsv --object Apophis --observer J04 \
+      minorbody ephemeris example:orbits.ecsv --object Eros --start 2027-01-01
+      minorbody ephemeris example:orbits.ecsv --at "2027-01-01 03:00" -o all.csv
+      minorbody ephemeris example:orbits.ecsv --object Apophis --observer J04 \
           --start 2029-04-13 --stop +2d --step 10m --dark --min-altitude 20
     """
     _output.check_files(args)
     time, options = _options.times(args, _STEPS), _observing.keywords(args)
-    orbits = _options.selected_orbits(args)
+    orbits = _inputs.selected_orbits(args)
     if not _observing.has_limits(args):
         _output.check_size(args, len(orbits) * len(time))
     name = orbits.name[0] if len(orbits) == 1 else ""

@@ -5,19 +5,20 @@ from collections.abc import Generator
 from typing import Any
 
 import astropy.units as u
+import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
 from ..._errors import InputError
 from ..._tables import _measures
 from ...sky import objects_in_field
-from .. import _chunks, _dates, _observing, _options, _output
+from .. import _chunks, _dates, _inputs, _observing, _options, _output, _values
 
 
 def register(commands: Any) -> None:
     """Add the command and its options."""
     parser = _options.add_command(commands, "field", run)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     _options.add_observer(parser, "an image's own, or else 500")
     group = parser.add_argument_group(
         "fields", "Give --ra, --dec and --radius; or --image; or --exposures."
@@ -33,8 +34,8 @@ def register(commands: Any) -> None:
     kind.add_argument(
         "--exposures",
         metavar="TABLE",
-        help="CSV, ECSV or FITS with the columns ra, dec and time (mid-exposure), and optionally "
-        "radius (degrees) and observer",
+        help="a table with the columns ra, dec and time (mid-exposure) or start and exptime, and "
+        "optionally radius (degrees) and observer; its other columns are passed on",
     )
     kind.add_argument(
         "--ra", type=_options.typed(_measures.right_ascension), help="ICRF: 150.25 or 10:01:00"
@@ -51,9 +52,15 @@ def register(commands: Any) -> None:
         metavar="DATE",
         help="the middle of the exposure (default: an image's own, or else now)",
     )
-    _observing.add_options(parser, but="uncertainty")
+    group.add_argument(
+        "--n-sigma",
+        type=_options.typed(_values.number),
+        metavar="N",
+        help="also list a body if its error ellipse of N sigma reaches a field",
+    )
+    _observing.add_options(parser)
     _options.add_computing(parser)
-    _output.add_output(parser, "the objects on the sky")
+    _output.add_chart(_output.add_output(parser, "the objects on the sky"))
 
 
 def run(args: Namespace) -> None:
@@ -64,13 +71,14 @@ def run(args: Namespace) -> None:
 
     Examples
     --------
-      minorbody field examples/orbits.ecsv --ra 19:44 --dec -21:30 \
+      minorbody field example:orbits.ecsv --ra 19:44 --dec -21:30 \
           --radius 30arcmin --at 2027-01-01
     """
     _output.check_files(args)
-    options = {"model": args.model, **_observing.keywords(args), **_chunks.streaming(args)}
+    options = {"model": args.model, "n_sigma": args.n_sigma}
+    options |= _observing.keywords(args) | _chunks.streaming(args)
     _check_usage(args)
-    fields, orbits = _fields(args), _options.selected_orbits(args)
+    fields, orbits = _fields(args), _inputs.selected_orbits(args)
     several = bool(args.exposures) or len(args.image or ()) > 1
 
     def chunks() -> Generator[QTable]:
@@ -82,8 +90,8 @@ def run(args: Namespace) -> None:
         return f"In {which}, from {table.meta['observer']}, model {table.meta['model']}"
 
     def for_terminal(table: QTable) -> QTable:
-        for name in {"x", "y"} & set(table.colnames):
-            table[name] = u.Quantity(table[name], u.pix)
+        for name in ("x", "y") if args.image else ():
+            table[name] = np.ma.filled(table[name], np.nan) * u.pix
         return table if several else _output.without(table, "field")
 
     _output.deliver(chunks(), args, title, "sky_track", for_terminal)

@@ -3,39 +3,29 @@
 import contextlib
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor
+from numbers import Real
 from typing import Any, overload
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Column, QTable
+from astropy.table import QTable, Table
 
 from ..._errors import InputError
 from ..._parts import in_turn, rows_per_part, slices
 from ..._tasks import Run
-from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model, resolve_model
 from ...orbits._orbit import Orbit, as_orbit
-from ...planets._kernel import open_kernel
 from .._columns import group_names
+from .._exposures._fields import FieldList, field_list
 from .._observable import Limits
-from .._table import ephemeris_table
-from .._viewpoint import Viewpoint
-from ._exposures import Exposures, FieldList, field_list
-from ._images import Chip
-from ._screen import Cones
-from ._search import Sightings, crowded_share, search
+from .._uncertainty import check_uncertain
+from ._result import field_table
+from ._search import crowded_share
 
 # Each search screens the whole catalogue, so a result in parts takes as many fields at a time as
 # memory surely allows. These are round figures: the rows come to some 600 MB.
 _MOST_AT_ONCE = 5000
 _ROWS_AT_ONCE = 2_000_000
-
-_DESCRIPTIONS = {
-    "field": "index of the exposure",
-    "hdu": "index of the header-data unit in its file",
-    "x": "pixel coordinate along the first FITS axis, 0 at the centre of the first pixel",
-    "y": "pixel coordinate along the second FITS axis, 0 at the centre of the first pixel",
-}
 
 
 @overload
@@ -51,6 +41,7 @@ def objects_in_field(  # type: ignore[misc]
     *,
     model: str | Model | None = None,
     extra: str | Iterable[str] = (),
+    n_sigma: float | None = None,
     min_altitude: u.Quantity | None = None,
     max_sun_altitude: u.Quantity | None = None,
     max_mag: float | u.Quantity | None = None,
@@ -84,7 +75,11 @@ def objects_in_field(  # type: ignore[misc]
     model : str or Model, optional
         The force model; by default ``conf.model``.
     extra : str or sequence of str, optional
-        Further groups of columns, as for `ephemeris`, except "uncertainty".
+        Further groups of columns, as for `ephemeris`.
+    n_sigma : float, optional
+        Also list a body if its error ellipse of this many standard deviations reaches the field.
+        This adds the "uncertainty" columns, and ``inside``, which is false for such a body. An
+        orbit with neither a covariance nor samples is judged by its position alone.
     min_altitude, max_sun_altitude, max_mag : optional
         Limits on the rows to keep, as for `ephemeris`.
     chunk_size : int, optional
@@ -104,7 +99,8 @@ def objects_in_field(  # type: ignore[misc]
         order of the catalogue. `center`, `radius`, `time` and `observer` broadcast, and ``field``
         is the index in their flattened shape, in the table, or in the list of images. The columns
         of `ephemeris` follow, and for images ``hdu`` and the pixel coordinates ``x`` and ``y``,
-        counted from 0.
+        counted from 0. Last come the other columns of a table of exposures; one whose name is
+        taken, such as ``name``, becomes ``exposure_name``.
 
     Warns
     -----
@@ -116,7 +112,7 @@ def objects_in_field(  # type: ignore[misc]
     >>> import astropy.units as u
     >>> from astropy.coordinates import SkyCoord
     >>> import minorbody_astropy as mb
-    >>> orbits = mb.read_orbits("examples/1994GK.csv")
+    >>> orbits = mb.read_orbits("example:1994GK.csv")
     >>> centers = SkyCoord([240, 243], -13.5, unit="deg")
     >>> found = mb.objects_in_field(orbits, centers, 0.5 * u.deg, "2008-04-03 05:00", "J04")
     >>> for row in found:
@@ -124,19 +120,27 @@ def objects_in_field(  # type: ignore[misc]
     1: 242.8833 deg, -13.4986 deg
     """
     limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
-    orbit, groups = as_orbit(orbit), group_names(extra, limits.groups)
+    orbit, sigmas = as_orbit(orbit).ravel(), _sigmas(n_sigma)
+    groups = group_names(extra, limits.groups + ("uncertainty",) * bool(sigmas))
     model, run = resolve_model(model), Run(workers, executor, progress)
     if "uncertainty" in groups:
-        raise InputError('for the "uncertainty" columns, call ephemeris on the objects found')
+        check_uncertain(orbit, "n_sigma needs" if sigmas else 'the "uncertainty" columns need')
     fields = field_list(center, radius, time, observer)
 
     def part(some: slice, run: Run) -> QTable:
-        return limits.apply(_search(orbit, fields.read(some), some.start, model, groups, run))
+        table = field_table(orbit, fields.read(some), some.start, sigmas, groups, model, run)
+        return _with_own_columns(limits.apply(table), fields.columns)
 
     if chunk_size is None:
         return part(slice(0, fields.size), run)
     tables = in_turn(part, slices(fields.size, _fields_at_once(fields, orbit.size)), run)
     return _cut(tables, rows_per_part(chunk_size))
+
+
+def _sigmas(n_sigma: Any) -> float:
+    if n_sigma is not None and not (isinstance(n_sigma, Real) and 0 <= float(n_sigma) < np.inf):
+        raise InputError(f"n_sigma must be a number of standard deviations, not {n_sigma!r}")
+    return float(n_sigma or 0)
 
 
 def _fields_at_once(fields: FieldList, orbits: int) -> int:
@@ -150,45 +154,13 @@ def _cut(tables: Generator[QTable], rows: int) -> Generator[QTable]:
             yield from (table[some] for some in slices(len(table), rows))
 
 
-def _search(
-    orbit: Orbit, exposures: Exposures, first: int, model: Model, extra: tuple[str, ...], run: Run
-) -> QTable:
-    """The table for these exposures, of which the first is the field with the index `first`."""
-    view = Viewpoint(exposures.observer, exposures.time, open_kernel(model.kernel))
-    if "horizon" in extra:
-        view.ground()  # refuse now, not after the search
-
-    cones = Cones(view.days, view.position, exposures.axis, exposures.radius)
-    found, status = search(orbit.ravel(), cones, model, run)
-    warn_failures(orbit, status)
-    columns = {"field": first + found.exposure}
-    if exposures.chips is not None:
-        found, columns = _on_chips(found, exposures.chips, view)
-
-    members, owner = np.unique(found.orbit, return_inverse=True)
-    seen = orbit.ravel()[members]  # unpacking every name would take as long as the search
-    table = ephemeris_table(seen, owner, view, found.exposure, found.samples, extra)
-    for name, values in columns.items():
-        column = Column(values, name, description=_DESCRIPTIONS[name])
-        table.add_column(column, index=0 if name == "field" else None, copy=False)
-    table.meta["model"] = str(model)
+def _with_own_columns(table: QTable, own: Table | None) -> QTable:
+    """Add those of a table of exposures. One whose name is taken gets a prefix."""
+    if own is None:
+        return table
+    for label, column in own.columns.items():
+        name = label
+        while name.casefold() in table.colnames or (name != label and name in own.colnames):
+            name = f"exposure_{name}"
+        table[name] = column[np.asarray(table["field"])]
     return table
-
-
-def _on_chips(
-    found: Sightings, chips: list[Chip], view: Viewpoint
-) -> tuple[Sightings, dict[str, Any]]:
-    """Keep what is on the chips themselves, of all that is in the cones around them."""
-    pixels = np.empty((len(found.orbit), 2))
-    ends = np.searchsorted(found.exposure, np.arange(len(chips) + 1))
-    for i in np.unique(found.exposure):
-        rows = slice(ends[i], ends[i + 1])
-        pixels[rows] = chips[i].footprint.pixels(found.barycentric[rows, :3] - view.position[i])
-    field, hdu = np.array([(chip.field, chip.hdu) for chip in chips])[found.exposure].T
-
-    # The error and mask planes of a file repeat its image, so keep the first of each sighting.
-    on = np.flatnonzero(np.isfinite(pixels[:, 0]))
-    keys = np.column_stack([field, found.orbit, view.days[found.exposure]])[on]
-    keep = on[np.unique(keys, axis=0, return_index=True)[1]]
-    x, y = pixels[keep].T
-    return found.take(keep), {"field": field[keep], "hdu": hdu[keep], "x": x, "y": y}

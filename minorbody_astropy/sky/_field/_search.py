@@ -123,7 +123,7 @@ def _search_part(task: _Task) -> tuple[list[Sightings], NDArray[np.uint8]]:
         failed = np.flatnonzero(seen.status)
         np.maximum.at(status, orbit[failed], seen.status[failed])
         offset = seen.barycentric[:, :3] - observer
-        inside = _within(offset, axis, radius)
+        inside = is_within(offset, axis, radius)
         if spread is not None:
             rest = np.flatnonzero(~inside & (seen.status == 0))
             covariance = linear_covariance(
@@ -137,6 +137,7 @@ def _search_part(task: _Task) -> tuple[list[Sightings], NDArray[np.uint8]]:
 
 
 @np.errstate(invalid="ignore")
-def _within(offset: Floats, axis: Floats, radius: Floats) -> Booleans:
+def is_within(offset: Floats, axis: Floats, radius: Floats) -> Booleans:
+    """Whether each vector is inside its cone."""
     chord = np.where(radius < np.pi, 2 * np.sin(radius / 2), np.inf)
     return norm(direction(offset) - axis) <= chord

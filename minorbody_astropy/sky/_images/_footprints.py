@@ -2,33 +2,24 @@
 
 from typing import Any
 
-import astropy.units as u
 import numpy as np
-from astropy.coordinates import ICRS, ConvertError, SkyCoord, UnitSphericalRepresentation
+from astropy.coordinates import SkyCoord
 
 from ..._errors import InputError
-from ..._time._scales import quiet_erfa
-from ..._units import Floats, strip
+from ..._units import Floats
+from .._directions import icrs_directions
 from .._vectors import angle_between, spherical
 
 _GRID = 33  # points along each side of an image; the cone is then about 6% wider than it need be
 _ROUND_TRIP = 0.1  # pixels: a thousand times astropy's tolerance in inverting a distortion
 
 
-def icrs_directions(coordinates: Any) -> Floats:
-    """Unit vectors (..., 3). A distance is dropped, or it would move the view to the barycentre."""
-    frame = getattr(coordinates, "frame", coordinates)
-    try:
-        with quiet_erfa():
-            unit = frame.data.without_differentials().represent_as(UnitSphericalRepresentation)
-            icrs = frame.realize_frame(unit).transform_to(ICRS())
-    except (ValueError, TypeError, AttributeError, u.UnitsError, ConvertError) as error:
-        raise InputError(f"cannot turn center into a direction in ICRS: {error}") from None
-    return strip(icrs.cartesian.get_xyz(xyz_axis=-1), u.one, "center")
-
-
 class Footprint:
-    """A celestial WCS with its pixel shape, and the `axis` and `radius` of a cone that holds it."""
+    """A celestial WCS with its pixel shape.
+
+    The `axis` and `radius` are those of a cone that holds the image. The `outline` is a closed line
+    of unit vectors along its edge, and is empty for a map of the whole sky.
+    """
 
     def __init__(self, wcs: Any) -> None:
         from astropy.wcs.utils import wcs_to_celestial_frame
@@ -43,7 +34,7 @@ class Footprint:
         self._frame = wcs_to_celestial_frame(wcs)
         self._order = [wcs.wcs.lng, wcs.wcs.lat]
         self._edge = np.array(wcs.pixel_shape[:2]) - 0.5
-        self.axis, self.radius = self._cone()
+        self.axis, self.radius, self.outline = self._cone()
 
     def pixels(self, sightlines: Floats) -> Floats:
         """Where ICRS vectors (k, 3) fall, counted from 0; NaN for those that miss the image."""
@@ -57,15 +48,16 @@ class Footprint:
         on = np.all(true & (pixels >= -0.5) & (pixels < self._edge), axis=1, keepdims=True)
         return np.where(on, pixels, np.nan)
 
-    def _cone(self) -> tuple[Floats, float]:
+    def _cone(self) -> tuple[Floats, float, Floats]:
         """Reach the farthest point of a grid on the image, and a cell's diagonal beyond it."""
         x, y = np.meshgrid(*np.linspace(-0.5, self._edge, _GRID).T)
         world = self._wcs.all_pix2world(np.column_stack([x.ravel(), y.ravel()]), 0)
         if np.isnan(world).all():
             raise InputError("its WCS puts no pixel on the sky")
         if np.isnan(world).any():  # the corners of an all-sky map
-            return np.array([0.0, 0.0, 1.0]), np.pi
+            return np.array([0.0, 0.0, 1.0]), np.pi, np.empty((0, 3))
         points = icrs_directions(SkyCoord(*world.T[self._order], unit="deg", frame=self._frame))
         axis, grid = points[len(points) // 2], points.reshape(_GRID, _GRID, 3)
         cell = angle_between(grid[1:, 1:].reshape(-1, 3), grid[:-1, :-1].reshape(-1, 3)).max()
-        return axis, angle_between(points, axis[np.newaxis]).max() + cell
+        outline = np.concatenate([grid[0], grid[1:, -1], grid[-1, -2::-1], grid[-2::-1, 0]])
+        return axis, angle_between(points, axis[np.newaxis]).max() + cell, outline

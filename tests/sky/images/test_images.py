@@ -9,7 +9,6 @@ from astropy.time import Time
 from astropy.wcs import WCS
 
 import minorbody_astropy as mb
-from minorbody_astropy.sky._field._headers import mid_exposure, site
 from tests.sky.field.populations import main_belt
 
 MIDDLE = Time("2026-01-10 08:00:30")
@@ -131,38 +130,6 @@ def test_arguments_override_the_header_and_an_empty_image_has_columns(orbits):
 
 
 @pytest.mark.parametrize(
-    "cards",
-    [
-        TIMING,
-        TIMING | {"MJD-OBS": 61050.33333},
-        {"DATE-OBS": "2026-01-10", "TIME-OBS": "08:00:00", "EXPOSURE": "60"},
-        {"DATE-OBS": "2026-01-10", "MJD-OBS": 61050 + 1 / 3, "EXPTIME": 60},
-        {"DATE-OBS": "2026-01-10 08:00:00Z", "XPOSURE": 1, "TIMEUNIT": "min"},
-        {"DATE-BEG": "2026-01-10T07:59:00", "DATE-END": "2026-01-10T08:02:00", "EXPTIME": 30},
-        {"DATE-AVG": "2026-01-10T08:00:30", "DATE-OBS": "2026-01-10T07:00:00"},
-        {"MJD-AVG": 61050 + (28830 + 37) / 86400, "TIMESYS": "TAI"},
-        {"DATE-OBS": "2026-01-10T08:01:09.184", "EXPTIME": 60, "TIMESYS": "TT"},
-        {"DATE-OBS": ("2026-01-10T08:00:00", "start, not the end"), "EXPTIME": 60},
-    ],
-)
-def test_the_middle_of_the_exposure(cards):
-    assert abs(mid_exposure(chip(**cards).header) - MIDDLE) < 1 * u.ms
-
-
-@pytest.mark.parametrize(
-    "cards",
-    [
-        XYZ,
-        {"OBSGEO-L": 204.5278, "OBSGEO-B": 19.8262, "OBSGEO-H": 4210},
-        {"MPCCODE": 568},
-        XYZ | {"OBSCODE": "568", "SITELONG": 155.47},
-    ],
-)
-def test_the_site(cards):
-    assert np.linalg.norm(site(chip(**cards).header) - list(XYZ.values())) < 100
-
-
-@pytest.mark.parametrize(
     ("cards", "message"),
     [
         (XYZ, "no date with a time of day"),
@@ -171,7 +138,6 @@ def test_the_site(cards):
         (XYZ | {"DATE-OBS": "2026-01-10T08:00:00"}, "neither EXPTIME nor an end"),
         (XYZ | TIMING | {"MJD-OBS": 61050.375}, "differ by 3,600.0 s"),
         (XYZ | TIMING | {"DATE-OBS": "10/01/26 08:00"}, "DATE-OBS is '10/01/26 08:00'"),
-        (XYZ | TIMING | {"DATE-OBS": ("2026-01-10T08:00:00", "mid-exposure")}, "not be the start"),
         (XYZ | TIMING | {"EXPTIME": -1}, "ends before it starts"),
         (XYZ | TIMING | {"EXPTIME": "long"}, "EXPTIME is 'long'"),
         (XYZ | TIMING | {"TIMESYS": "LOCAL"}, "TIMESYS is 'LOCAL'"),

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.table import Table
 from astropy.time import Time
 
 from ..._errors import InputError, InputTypeError
 from ..._shapes import common_shape, shapes_of
 from ..._time._scales import as_time
 from ..._units import Floats, strip
-from .._observer import observer_at, observer_shape
-from ._exposure_table import is_exposure_table, read_exposures
-from ._footprints import icrs_directions
-from ._images import Chip, as_images, for_each_image, read_images
+from .._directions import icrs_directions
+from .._images._chips import Chip, as_images, for_each_image, read_images
+from .._observer import as_observer, observer_at, observer_shape
+from ._table import is_exposure_table, read_exposures
 
 
 class Exposures(NamedTuple):
@@ -34,16 +35,20 @@ class FieldList(NamedTuple):
     size: int
     widest: float  # the largest radius; zero where that is not known before reading
     read: Callable[[slice], Exposures]
+    columns: Table | None = None  # the caller's own, with a row for each field
 
 
 def field_list(center: Any, radius: Any, time: Any, observer: Any) -> FieldList:
     """The arguments of `objects_in_field`, after a check."""
+    if isinstance(getattr(center, "coord", None), SkyCoord):  # astroplan's FixedTarget
+        center = center.coord
     if isinstance(center, SkyCoord | BaseCoordinateFrame):
         return _circles(center, radius, time, observer)
     if is_exposure_table(center):
         if time is not None:
             raise InputTypeError("a table of exposures has its own times: leave out time")
-        return _circles(*read_exposures(center, radius, observer))
+        *arguments, columns = read_exposures(center, radius, observer)
+        return _circles(*arguments)._replace(columns=columns)
     return _images(as_images(center), radius, time, observer)
 
 
@@ -72,7 +77,7 @@ def _images(images: list[Any], radius: Any, time: Any, observer: Any) -> FieldLi
     if radius is not None:
         raise InputTypeError("an image takes no radius: give its time as time=..., if you need to")
     times = for_each_image(None if time is None else as_time(time), "time", len(images))
-    observers = for_each_image(observer, "observer", len(images))
+    observers = _observers_of_images(observer, len(images))
 
     def read(some: slice) -> Exposures:
         chips, time, observer = read_images(images, some, times, observers)
@@ -80,3 +85,11 @@ def _images(images: list[Any], radius: Any, time: Any, observer: Any) -> FieldLi
         return Exposures(axis, np.array([c.footprint.radius for c in chips]), time, observer, chips)
 
     return FieldList(len(images), 0.0, read)
+
+
+def _observers_of_images(observer: Any, count: int) -> Callable[[Any], Any] | None:
+    if observer is None:
+        return None
+    if np.size(getattr(observer, "obstime", None)) > max(count, 2):  # a spacecraft's whole path
+        return lambda _: observer
+    return for_each_image(as_observer(observer), "observer", count)

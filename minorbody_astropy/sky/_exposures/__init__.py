@@ -1,0 +1,1 @@
+"""The fields to search, as circles, images or a table of exposures."""
