@@ -4,7 +4,6 @@ Astropy's graph is global, and a second link to its own frames could become a sh
 two of them. So each classical frame is joined to GCRS and to itself, and to nothing else.
 """
 
-
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import (

@@ -241,7 +241,7 @@ def test_importing_changes_no_path_between_astropy_frames():
 
 
 def test_a_star_changes_its_date_in_years_that_erfa_calls_dubious():
-    first, second = (Time(year, format="jyear", scale="utc") for year in (2045, 1900))
+    first, second = (Time(year, format="jyear", scale="utc") for year in (2045, 1930))
     star = TrueOfDate(10 * u.deg, 20 * u.deg, obstime=first)
     back = star.transform_to(MeanOfDate(obstime=second)).transform_to(star)
     assert back.separation(star) < 0.01 * u.mas

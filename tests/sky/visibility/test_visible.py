@@ -35,7 +35,7 @@ def compare(orbits, night, observer, step=60, altitude=20, sun=-12, max_mag=None
         strip(dense[name], u.deg, name).reshape(len(orbits), -1)
         for name in ("altitude", "sun_altitude")
     )
-    mag = strip(dense["mag"], u.mag, "mag").reshape(height.shape)
+    mag = np.array(dense["mag"].value).reshape(height.shape)  # under the mask, infinity is unlit
     seen = (height >= altitude) & (solar <= sun) & ~(mag > (max_mag or np.inf))
     assert set(np.flatnonzero(seen.any(axis=1))) <= set(listed["index"])
     start, stop = tdb_days(listed["start"]), tdb_days(listed["stop"])
