@@ -3,6 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
@@ -70,6 +71,10 @@ def run(args: Namespace) -> None:
     def for_terminal(table: QTable) -> QTable:
         usual = ["name", "time", "ra", "dec"]
         own = usual if set(usual) <= set(table.colnames) else detections.colnames
-        return table[[*(name for name in own if name not in _ON_SCREEN), *_ON_SCREEN]]
+        shown = table[[*(name for name in own if name not in _ON_SCREEN), *_ON_SCREEN]]
+        for name in {"ra", "dec"} & set(own):
+            if shown[name].unit is None and shown[name].dtype.kind == "f":
+                shown[name] = np.ma.filled(shown[name].data, np.nan) << u.deg
+        return shown
 
     _output.deliver((table for table in [found]), args, title, "sky_track", for_terminal)

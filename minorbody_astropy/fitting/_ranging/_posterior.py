@@ -11,17 +11,18 @@ import numpy as np
 
 from ..._units import Floats, Integers
 from ._ridge import FASTEST, Ridge, gain
-from ._track import ANGLES, RADIAL, Track
+from ._track import ANGLES, RADIAL, RATES, Track
 
 # One tracklet in fifty is taken to have errors three times those assumed, as from a blended star.
 # Otherwise the bend that one bad position makes would count as the parallax of a nearby body.
 _ERROR_SCALES, _ERROR_SHARES = np.array([1.0, 3.0]), np.array([0.98, 0.02])
 
 # These set the cost and the share of repeated samples. The weights make up for any choice.
-_STRIP_WIDTH, _CELLS_PER_STRIP = 0.1, 20  # in ln ρ; along the radial velocity
-_SPARE = 1.3  # orbits computed in full for each sample
-_TRIALS = 4  # in a round, for each of those
-_MOST_ROUNDS, _MOST_CORRECTIONS = 12, 4
+_STRIP_WIDTH, _CELLS_PER_STRIP = 0.12, 16  # in ln ρ; along the radial velocity
+_SPARE = 1.2  # orbits computed in full for each sample
+_TRIALS = 3  # in a round, for each of those
+_MOST_ROUNDS, _MOST_CORRECTIONS = 8, 4
+_SKETCH_WIDTHS, _SKETCH_SHARES = np.array([0.05, 0.22, 1.0]), np.array([0.15, 0.6, 0.25])
 _SIGMAS = 6.0  # how far the cells reach from the best radial velocity
 _LOST_CAUSE = 40.0  # a strip whose ln likelihood is so far behind, no prior brings back
 
@@ -56,22 +57,28 @@ class Posterior:
         self._spread = np.linalg.inv(r[:, ANGLES, ANGLES])
         self._y, self._by_radial = y, r[..., RADIAL]
         self._log_volume = np.linalg.slogdet(self._spread)[1]
+        self._rates_root = r[:, RATES, RATES]
+        self._rates_sigma = np.abs(np.linalg.det(self._rates_root)) ** -0.5
         self._lay_strips(inflation)
 
     def draw(self, size: int, rng: np.random.Generator) -> Trials | None:
         """So many equally likely orbits, or None if no orbit has any probability."""
-        count = len(self._node) * _CELLS_PER_STRIP
+        count, wanted = len(self._node) * _CELLS_PER_STRIP, int(_SPARE * size) + 20
         _, pilot = self._trials(np.arange(count), rng)
         if not np.isfinite(pilot).any():
             return None
-        odds = _smoothed(np.exp(pilot - pilot.max()).reshape(-1, _CELLS_PER_STRIP))
-        wanted, rounds, weights = int(_SPARE * size) + 20, [], np.empty(0)
+        mass, rounds, weights = np.exp(pilot - pilot.max()), [], np.empty(0)
         for _ in range(_MOST_ROUNDS):
+            odds = _smoothed(mass.reshape(-1, _CELLS_PER_STRIP))
             cells = _systematic(odds, _TRIALS * wanted, rng)
-            trials, log_weight = self._trials(cells, rng)
+            trials, log_mass = self._trials(cells, rng)
+            weight = np.exp(log_mass - log_mass.max()) / odds[cells]
+            # A round counts as so many equal trials as it is worth, and guides the next.
+            weight *= weight.sum() / np.sum(weight**2)
+            mass += np.bincount(cells, weight, count)
             rounds.append(trials)
-            weights = np.r_[weights, np.exp(log_weight - pilot.max()) / odds[cells]]
-            if weights.sum() ** 2 > 2 * wanted * np.sum(weights**2):
+            weights = np.r_[weights, weight]
+            if weights.sum() > wanted:
                 break
         trials = Trials._make(map(np.concatenate, zip(*rounds, strict=True)))
         trials, weights = self.checked(trials.take(_systematic(weights, wanted, rng)))
@@ -145,20 +152,52 @@ class Posterior:
         level = low + height * (cell + rng.random(count))
         radial = usual + unit * np.sinh(level) - ridge.point[node, RADIAL]
 
-        noise = scale[:, None] * rng.standard_normal((count, 4))
-        misfit = self._y[node] - self._by_radial[node] * radial[:, None]
-        angles = np.vecdot(self._spread[node], (misfit[:, ANGLES] + noise)[:, None])
-        step = np.column_stack([angles, radial])
+        misfit, spread = self._y[node] - self._by_radial[node] * radial[:, None], self._spread[node]
         along = ridge.between(distance, np.column_stack([ridge.point, ridge.chi2]))
+        best = along[:, RATES] + np.vecdot(spread[:, RATES, RATES], misfit[:, None, RATES])
+        circular, speed = self.track.circular_rates(distance)
+        noise = rng.standard_normal((count, 4))
+        noise[:, RATES], log_ratio = _leaning(
+            np.vecdot(self._rates_root[node], (circular - best)[:, None]) / scale[:, None],
+            speed / self._rates_sigma[node] / scale,
+            noise[:, RATES],
+            rng,
+        )
+        noise *= scale[:, None]
+        step = np.column_stack([np.vecdot(spread, (misfit[:, ANGLES] + noise)[:, None]), radial])
         point = along[:, :5] + step
         least = along[:, 5] - np.sum(self._y**2, axis=1)[node] + misfit[:, RADIAL] ** 2
 
         prior = self.track.prior(distance, point)
         with np.errstate(divide="ignore"):
             log_mass = np.log(prior * width * height * unit * np.cosh(level))
-        log_mass += log_share + self._log_volume[node] - least / (2 * scale**2)
+        log_mass += log_share + log_ratio + self._log_volume[node] - least / (2 * scale**2)
         chi2 = least + np.sum(noise**2, axis=1)
         return Trials(distance, point, node, step, scale, chi2, prior), log_mass
+
+
+def _leaning(
+    circular: Floats, speed: Floats, noise: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Errors (n, 2) of the rates that lean towards usual orbits, and the ln of their weights.
+
+    A distant body's motion is hardly measured in one night, and few random errors would leave it
+    bound to the Sun. So `noise` is drawn from the product of its own distribution with a sketch of
+    the prior: normal curves about the `circular` rates, as wide as parts of the circular `speed`.
+    All are in standard deviations of the rates. Where those are small, this changes nothing.
+    """
+    total = 1 + np.square(np.multiply.outer(_SKETCH_WIDTHS, speed))  # (3, n)
+    mean, variance = circular / total[..., None], 1 - 1 / total
+    log_odds = np.log(_SKETCH_SHARES[:, None] / total) - np.vecdot(circular, circular) / (2 * total)
+    odds = np.exp(log_odds - log_odds.max(axis=0))
+    odds /= odds.sum(axis=0)
+    chosen = (
+        (np.cumsum(odds[:-1], axis=0) < rng.random(len(speed))).sum(axis=0),
+        np.arange(len(speed)),
+    )
+    drawn = mean[chosen] + np.sqrt(variance[chosen])[:, None] * noise
+    exponent = (np.vecdot(drawn, drawn) - np.vecdot(drawn - mean, drawn - mean) / variance) / 2
+    return drawn, -np.log(np.sum(odds / variance * np.exp(np.minimum(exponent, 600)), axis=0))
 
 
 def _smoothed(mass: Floats) -> Floats:

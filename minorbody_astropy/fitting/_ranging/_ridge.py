@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..._tasks import Run
-from ..._units import Floats
+from ..._units import Floats, Integers
 from ...dynamics._model import Model
 from ._population import KM_S
 from ._track import RADIAL, RATES, Track
@@ -52,9 +52,15 @@ class Ridge(NamedTuple):
         both = self._make(map(np.concatenate, zip(self, *others, strict=True)))
         return both.take(np.argsort(both.distance))
 
+    def nearest(self, distance: Floats) -> Integers:
+        """The node nearest to each distance, in proportion."""
+        return np.searchsorted(np.sqrt(self.distance[1:] * self.distance[:-1]), distance)
+
     def between(self, distance: Floats, values: Floats) -> Floats:
         """Values (k, j) at other distances. Parallax makes them nearly linear in 1/ρ."""
-        return np.column_stack([np.interp(-1 / distance, -1 / self.distance, v) for v in values.T])
+        place = np.interp(-1 / distance, -1 / self.distance, np.arange(len(values)))
+        below = np.minimum(np.nan_to_num(place).astype(int), len(values) - 2)
+        return values[below] + (place - below)[:, None] * np.diff(values, axis=0)[below]
 
 
 def scan(rows: Any, model: Model, run: Run) -> tuple[Track, Ridge]:

@@ -131,7 +131,7 @@ def _representative(posterior: Posterior, trials: Trials) -> Trials:
     mean = near.take([0])._replace(
         distance=distance,
         point=ridge.between(distance, ridge.point) + step,
-        node=np.abs(np.log(ridge.distance / distance)).argmin(keepdims=True),
+        node=ridge.nearest(distance),
         step=step,
     )
     mean, _ = posterior.checked(mean)

@@ -14,6 +14,7 @@ from ..._units import GAUSS_GM, LIGHT_SPEED, Booleans, Floats
 from ...dynamics._model import Model
 from ...dynamics._partials import sample_with_partials
 from ...dynamics._sampling import sample
+from ...orbits._elements import ECLIPTIC_TO_ICRF
 from ...orbits._states import Photometry, States
 from ...planets._kernel import open_kernel
 from ...sky._magnitudes import h_g
@@ -104,6 +105,15 @@ class Track:
         """A rough centre and sigma, to lay grids by: the Earth's nearby, and the Sun's far away."""
         towards = self.earth[3:] @ self.reference["axes"][2]
         return -towards * distance / (1 + distance), 30 * KM_S / np.sqrt(1 + distance)
+
+    def circular_rates(self, distance: Floats) -> tuple[Floats, Floats]:
+        """The rates (k, 2) of a direct circular orbit, and its speed divided by the distance."""
+        axes = self.reference["axes"]
+        position = self.earth[:3] + distance[:, None] * axes[2]
+        r = np.sqrt(np.vecdot(position, position))
+        speed, ahead = np.sqrt(GAUSS_GM / r), np.cross(ECLIPTIC_TO_ICRF[:, 2], axes[:2])
+        across = -(position @ ahead.T) * (speed / r)[:, None] - axes[:2] @ self.earth[3:]
+        return across / distance[:, None], speed / distance
 
     def dimming(self, distance: Floats, state: Floats) -> Floats:
         """The apparent magnitude less H."""
