@@ -12,22 +12,23 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._tables._strings import fixed_width
 from .._tasks import Run
 from .._time._scales import as_time, interval, time_from_days
 from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
 from ..frames._attitude import earth_attitude
 from ..orbits._covariance import transform_covariance
-from ..orbits._orbit import Orbit, as_orbit
+from ..orbits._orbit import Orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import Kernel, open_kernel
 from ..planets._series import EARTH, LINKS
 from ._failures import warn_failures
-from ._model import Model, resolve_model
+from ._model import Model
 from ._partials import sample_with_partials
+from ._path_encounters import mutual_encounters, path_encounters
 from ._sampled import approach_sigmas
 from ._sampling import find_encounters, sample
 from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
+from ._trajectory import Trajectory, as_bodies
 
 # Fractions of an encounter's time scale, distance over speed:
 _IMPACT_LEAD = 0.1  # how long before an impact its covariance is taken, so that every clone lives
@@ -35,11 +36,11 @@ _MOMENT = 1e-4  # over how long the acceleration is measured
 
 
 def close_approaches(
-    orbit: Orbit,
+    orbit: Orbit | Trajectory,
     start: Time,
     stop: Time,
     *,
-    body: str | Sequence[str] = "earth",
+    body: str | Sequence[str] | Trajectory = "earth",
     within: u.Quantity = 0.05 * u.au,
     model: Model | str | None = None,
     workers: int | None = None,
@@ -50,12 +51,13 @@ def close_approaches(
 
     Parameters
     ----------
-    orbit : `Orbit`
+    orbit : `Orbit` or `Trajectory`
         One orbit or many.
     start, stop : `~astropy.time.Time`
         In any scale, before or after the epochs.
-    body : str or list of str
-        "earth", "moon", "sun", another planet, or "pluto".
+    body : str, list of str or `Trajectory`
+        "earth", "moon", "sun", another planet, or "pluto". Or the trajectory of a spacecraft or of
+        another small body, which has no mass and no surface, and gets no sigmas.
     within : `~astropy.units.Quantity`
         The largest distance to list, from the body's centre.
     model, workers, executor, progress : optional
@@ -91,21 +93,24 @@ def close_approaches(
     >>> print(flyby["time"].iso[:16], flyby["distance"].round(5))
     2008-04-02 03:26 0.00835 AU
     """
-    orbit, model = as_orbit(orbit).ravel(), resolve_model(model)
+    (bodies, model), run = as_bodies(orbit, model), Run(workers, executor, progress)
     start, stop = as_time(start, "start"), as_time(stop, "stop")
-    limits, run = _limits(body, within), Run(workers, executor, progress)
-    days = interval(start, stop)
-    events, status = find_encounters(orbit._states(), *days, limits, model, run)
-    warn_failures(orbit, status)
-    events = events[np.isin(events["body"], [LINKS.index(name) for name in limits])]
+    bodies, days, kernel = bodies.ravel(), interval(start, stop), open_kernel(model.kernel)
+    if isinstance(body, Trajectory):
+        events, planet_velocity = mutual_encounters(bodies, body, *days, _limit(within), model, run)
+        gm, names, source = np.zeros(len(events)), np.repeat(body.name, len(events)), None
+    else:
+        events = _encounters(bodies, *days, _limits(body, within), model, run)
+        gm = np.array([kernel.gm(LINKS[link]) if model.planets else 0.0 for link in events["body"]])
+        planet_velocity = _heliocentric(kernel, events["body"], events["day"])[:, 3:]
+        names = np.array(LINKS)[events["body"]].astype("U7")
+        source = bodies._orbit if isinstance(bodies, Trajectory) else bodies
 
-    kernel, state = open_kernel(model.kernel), events["state"]
-    gm = np.array([kernel.gm(LINKS[link]) if model.planets else 0.0 for link in events["body"]])
-    planet_velocity = _heliocentric(kernel, events["body"], events["day"])[:, 3:]
+    state = events["state"]
     xi, zeta = b_plane(state, gm, planet_velocity).T
     columns = {
-        "name": fixed_width(orbit._fields.name[events["orbit"]]),
-        "body": np.array(LINKS)[events["body"]].astype("U7"),
+        "name": bodies[events["orbit"]].name,
+        "body": names,
         "time": time_from_days(
             events["day"], start.scale if start.scale in ("utc", "tt") else "tdb"
         ),
@@ -117,15 +122,15 @@ def close_approaches(
         "zeta": dress(zeta, u.km),
         "index": events["orbit"],
     }
-    if orbit._covariance is not None or orbit._sampled.any():
-        spread, sampled = np.full((4, len(events)), np.nan), orbit._sampled[events["orbit"]]
-        if orbit._covariance is not None:
-            covariance, acceleration = _local_covariance(orbit, events, gm, model, run)
+    if source is not None and (source._covariance is not None or source._sampled.any()):
+        spread, sampled = np.full((4, len(events)), np.nan), source._sampled[events["orbit"]]
+        if source._covariance is not None:
+            covariance, acceleration = _local_covariance(source, events, gm, model, run)
             spread[:] = sigmas(
                 state, acceleration, covariance, gm, planet_velocity, events["impact"]
             )
         if sampled.any():
-            spread[:, sampled] = approach_sigmas(orbit, events[sampled], *days, model, run)
+            spread[:, sampled] = approach_sigmas(source, events[sampled], *days, model, run)
             spread[1, events["impact"]] = np.nan
         for name, value, unit in zip(Sigmas._fields, spread, (u.s, u.au, u.km, u.km), strict=True):
             columns[f"{name}_sigma"] = dress(value, unit)
@@ -134,12 +139,31 @@ def close_approaches(
     return QTable(columns, meta={"model": str(model)})
 
 
-def _limits(body: str | Sequence[str], within: u.Quantity) -> dict[str, float]:
+def _limit(within: u.Quantity) -> float:
     distance = strip(within, u.au, "within")
     if distance.ndim or not distance > 0:
         raise InputError(f"within must be one positive distance, not {within}")
+    return float(distance)
+
+
+def _limits(body: str | Sequence[str], within: u.Quantity) -> dict[str, float]:
     names = [body] if isinstance(body, str) or not np.iterable(body) else body
-    return {body_name(name, MAJOR_BODIES): float(distance) for name in names}
+    return dict.fromkeys((body_name(name, MAJOR_BODIES) for name in names), _limit(within))
+
+
+def _encounters(
+    bodies: Orbit | Trajectory,
+    start: float,
+    stop: float,
+    limits: dict[str, float],
+    model: Model,
+    run: Run,
+) -> NDArray[Any]:
+    if isinstance(bodies, Trajectory):
+        return path_encounters(bodies, start, stop, limits, open_kernel(model.kernel))
+    events, status = find_encounters(bodies._states(), start, stop, limits, model, run)
+    warn_failures(bodies, status)
+    return events[np.isin(events["body"], [LINKS.index(name) for name in limits])]
 
 
 def _heliocentric(kernel: Kernel, links: NDArray[np.int64], days: Floats) -> Floats:
