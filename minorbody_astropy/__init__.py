@@ -13,7 +13,7 @@ from . import _startup  # noqa: F401  (before the slow imports)
 from . import frames, planets
 from ._config import conf
 from ._errors import MinorBodyError, MinorBodyWarning
-from .dynamics import Model, acceleration, close_approaches, propagate
+from .dynamics import Model, Trajectory, acceleration, close_approaches, propagate
 from .fitting import (
     Followup,
     OrbitFit,
@@ -34,7 +34,7 @@ from .io import (
 )
 from .orbits import NonGrav, Orbit, moid
 from .risk import ImpactRisks, impact_risk
-from .sky import ephemeris, objects_in_field, visible
+from .sky import ephemeris, find_events, objects_in_field, occultations, visible
 
 __version__ = "0.1.0"
 
@@ -47,6 +47,7 @@ __all__ = [
     "NonGrav",
     "Orbit",
     "OrbitFit",
+    "Trajectory",
     "acceleration",
     "close_approaches",
     "conf",
@@ -54,6 +55,7 @@ __all__ = [
     "fetch_catalogue",
     "fetch_observations",
     "fetch_orbits",
+    "find_events",
     "fit_orbit",
     "followup",
     "frames",
@@ -62,6 +64,7 @@ __all__ = [
     "initial_orbit",
     "moid",
     "objects_in_field",
+    "occultations",
     "planets",
     "propagate",
     "range_orbits",

@@ -56,6 +56,10 @@ class Date(NamedTuple):
         moment.format = "iso"
         return moment
 
+    def after(self, days: float) -> "Date":
+        """The date so many days later."""
+        return Date(self.days + days, self.scale)
+
     def days_until(self, stop: "Date | float") -> float:
         """The span, on this date's clock, to another date or to the end of a duration."""
         if not isinstance(stop, Date):

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from .._errors import MinorBodyError
 from .._startup import leave_at_once
 from ._parser import parse
+from ._spk import read_observer
 from ._terminal import report
 
 _MOST_WARNINGS = 10  # so that they leave some of the result on the screen
@@ -36,6 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", UserWarning)
             try:
                 args = parse(sys.argv[1:] if argv is None else argv)
+                read_observer(args)
                 args.run(args)
                 sys.stdout.flush()
             finally:

@@ -123,7 +123,8 @@ def add_observer(parser: ArgumentParser, default: str = "") -> None:
         default=None if default else conf.observer or "500",
         metavar="SITE",
         help="an observatory's MPC code or name; a place such as 48.1N,11.6E,520m or "
-        "LON,LAT,HEIGHT; a planet, or moon; 500 is the centre of the Earth "
+        "LON,LAT,HEIGHT; a planet, or moon; a spacecraft's SPK file, as FILE.bsp or "
+        "FILE.bsp:CODE; 500 is the centre of the Earth "
         f"(default: {default or 'the site in your settings, or else 500'})",
     )
 

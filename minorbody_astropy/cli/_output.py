@@ -24,8 +24,8 @@ _LEAST_BYTES_PER_ROW = 150  # of text; a request is refused only if it certainly
 Title: TypeAlias = Callable[[QTable], str | list[str]]  # one line, or several
 
 
-def add_output(parser: ArgumentParser, figure: str, *, orbits: bool = False) -> Any:
-    """``--output``, ``--plot`` and their kin, in a group that is returned."""
+def add_output(parser: ArgumentParser, figure: str | None, *, orbits: bool = False) -> Any:
+    """``--output``, ``--plot`` and their kin, in a group that is returned. `figure` may be None."""
     group = parser.add_argument_group("output")
     formats = ".ecsv, .csv, .fits or .xml (VOTable)"
     if orbits:
@@ -37,7 +37,10 @@ def add_output(parser: ArgumentParser, figure: str, *, orbits: bool = False) -> 
         help=f"write {'the orbits' if orbits else 'the table'} at full precision to {formats}; "
         "add .gz to compress",
     )
-    group.add_argument("--plot", metavar="FILE", help=f"draw {figure} in a .png, .pdf or .svg")
+    if figure is None:
+        parser.set_defaults(plot=None)
+    else:
+        group.add_argument("--plot", metavar="FILE", help=f"draw {figure} in a .png, .pdf or .svg")
     group.add_argument("--overwrite", action="store_true", help="replace files that exist")
     if not orbits:
         group.add_argument(

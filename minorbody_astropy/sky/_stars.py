@@ -41,6 +41,8 @@ _COLUMNS = Vocabulary(
     }
 )
 _GAIA_EPOCHS = {"Gaia DR2": 2015.5, "Gaia EDR3": 2016.0, "Gaia DR3": 2016.0}
+_FRAME_KEYS = ("radesys", "radecsys", "equinox", "frame", "referenceframe", "coosys")
+_ICRS = re.compile(r"(\W*(icr[sf]|(eq_)?fk5|equatorial|j?2000(\.0*)?))*\W*", re.IGNORECASE)
 _EPOCH_YEARS = (1800, 2200)  # outside these a number is a Julian date, or a mistake
 
 
@@ -133,9 +135,10 @@ def _from_table(given: Any) -> Stars:
             f"stars must be a SkyCoord, a table or a table's file, not {type(given).__name__}"
         )
     headings = _COLUMNS.identify(table.colnames)
-    cells = Cells(table.columns, headings)
+    cells = Cells(table.columns, headings, table.meta)
     coordinates = [column for column in table.itercols() if isinstance(column, SkyCoord)]
     if {"ra", "dec"} <= set(headings):
+        _check_frame(cells, table[headings["ra"].label].info.description or "")
         stars = _from_cells(cells, _epochs(table, headings, cells))
     elif len(coordinates) == 1:
         stars = _from_coordinates(coordinates[0])
@@ -148,6 +151,16 @@ def _from_table(given: Any) -> Stars:
 
 def _is_header(labels: list[str]) -> bool:
     return {"ra", "dec"} <= _COLUMNS.fields(labels)
+
+
+def _check_frame(cells: Cells, description: str) -> None:
+    said = [one.value for one in cells.statements if one.key in _FRAME_KEYS]
+    said += re.findall(r"\b(?:B19\d\d|FK4)\b", description)
+    if other := [text for text in said if not _ICRS.fullmatch(text)]:
+        raise FormatError(
+            f"the stars are given in the frame or equinox {other[0]!r}, and ra and dec must be "
+            "ICRS (J2000): convert them, or give them as a SkyCoord in that frame"
+        )
 
 
 def _from_cells(cells: Cells, epoch: Floats) -> Stars:
@@ -167,11 +180,13 @@ def _from_cells(cells: Cells, epoch: Floats) -> Stars:
 
 
 def _epochs(table: Table, headings: dict[str, Heading], cells: Cells) -> Floats:
-    """From a column; else from VizieR's description of the places, or from Gaia's designations."""
+    """From a column; else from a keyword or VizieR's description, or from Gaia's designations."""
     if "epoch" in cells and hasattr(table[headings["epoch"].label], "jd1"):
         return cells.days("epoch", "tdb")
     years = np.full(len(table), np.nan)
     description = table[headings["ra"].label].info.description or ""
+    for one in cells.statements:
+        description += f" Ep={one.value}" * (one.key in ("refepoch", "epoch"))
     if "epoch" in cells:
         earlier, cells.rejected = cells.rejected, {}
         years = cells.numbers("epoch", u.yr, u.yr)
@@ -180,7 +195,7 @@ def _epochs(table: Table, headings: dict[str, Heading], cells: Cells) -> Floats:
             years[row] = float(text[1:]) if re.fullmatch(r"J\d{4}(\.\d*)?", text) else 0.0
         implausible = (years < _EPOCH_YEARS[0]) | (years > _EPOCH_YEARS[1])
         cells.reject("epoch", np.flatnonzero(implausible), "is not a year, such as 2016.0")
-    elif stated := re.search(r"Ep(?:och)? ?= ?J?(\d{4}(?:\.\d+)?)", description):
+    elif stated := re.search(r"Ep(?:och)? ?= ?J?(\d{4}(?:\.\d+)?)(?!\d)", description):
         years[:] = float(stated[1])
     elif "designation" in (labels := {label.casefold(): label for label in table.colnames}):
         names = np.asarray(table[labels["designation"]]).astype(str)

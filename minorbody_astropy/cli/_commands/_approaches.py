@@ -8,7 +8,7 @@ import astropy.units as u
 from astropy.table import QTable
 
 from ...dynamics import close_approaches
-from .. import _dates, _options, _output, _values
+from .. import _dates, _options, _output, _spk, _values
 
 _DAYS = 3653
 _FOR_FILES = ("xi", "zeta", "xi_sigma", "zeta_sigma", "index")
@@ -55,7 +55,7 @@ def run(args: Namespace) -> None:
     (start, days), bodies = _options.span(args, _DAYS), args.body or ["earth"]
     stop = _dates.Date(start.days + days, start.scale)
     interval = start.to_time(), stop.to_time()
-    orbits = _options.selected_orbits(args)
+    orbits = _spk.selected_bodies(args)
 
     def chunks() -> Generator[QTable]:
         with _options.computing(args) as where:

@@ -7,7 +7,7 @@ from typing import Any
 from astropy.table import QTable
 
 from ...sky import ephemeris
-from .. import _chunks, _inputs, _observing, _options, _output
+from .. import _chunks, _inputs, _observing, _options, _output, _spk
 
 _STEPS = 10
 _FIGURES = {"track": "sky_track", "distance": "distance"}
@@ -54,7 +54,7 @@ def run(args: Namespace) -> None:
     """
     _output.check_files(args)
     time, options = _options.times(args, _STEPS), _observing.keywords(args)
-    orbits = _inputs.selected_orbits(args)
+    orbits = _spk.selected_bodies(args)
     if not _observing.has_limits(args):
         _output.check_size(args, len(orbits) * len(time))
     name = orbits.name[0] if len(orbits) == 1 else ""

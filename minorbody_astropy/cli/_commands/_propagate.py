@@ -5,16 +5,19 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Generator, Iterable
 from typing import Any
 
+import numpy as np
 from astropy.table import QTable
 
+from ..._errors import InputError
 from ..._parts import in_turn, slices
 from ..._tasks import Run
-from ...dynamics import propagate
+from ..._time._scales import interval
+from ...dynamics import Trajectory, propagate
 from ...io._write_orbits import ORBIT_SUFFIXES, write_batches
 from ...orbits import Orbit
 from ...orbits._column_names import VECTORS
 from ...orbits._joining import concatenate
-from .. import _chunks, _options, _output
+from .. import _chunks, _inputs, _options, _output, _spk
 
 _ELEMENTS = ("a", "q", "e", "inc", "node", "argp", "M", "tp")
 
@@ -22,13 +25,13 @@ _ELEMENTS = ("a", "q", "e", "inc", "node", "argp", "M", "tp")
 def register(commands: Any) -> None:
     """Add the two commands and their options."""
     parser = _options.add_command(commands, "propagate", run_propagate)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     _options.add_times(parser, "the start", alias=("--to",))
     _options.add_computing(parser)
     _add_output(parser)
 
     parser = _options.add_command(commands, "convert", run_convert)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     _add_output(parser)
 
 
@@ -47,15 +50,27 @@ def run_propagate(args: Namespace) -> None:
     or vectors in ICRF axes. Force terms and covariances are carried along.
     MPCORB rows need an epoch at 0h TT.
 
+    An --output that ends in .bsp is an SPK file of the whole path from --start to
+    --stop, for SPICE, Skyfield or this command to read. FILE may be one too.
+
     Examples
     --------
-      minorbody propagate examples/orbits.ecsv --to "2027-01-01 TT" -o 2027.ecsv
-      minorbody propagate examples/orbits.ecsv --object Apophis --vectors \
+      minorbody propagate example:orbits.ecsv --to "2027-01-01 TT" -o 2027.ecsv
+      minorbody propagate example:orbits.ecsv --object Apophis --vectors \
           --start 2029-04-10 --stop 2029-04-16
+      minorbody propagate example:orbits.ecsv --object Apophis \
+          --start 2029-01-01 --stop 2030-01-01 -o apophis.bsp
     """
-    _output.check_files(args, ORBIT_SUFFIXES)
-    time, orbits = _options.times(args, steps=0), _options.selected_orbits(args)
+    _output.check_files(args, ORBIT_SUFFIXES | _spk.SUFFIXES)
+    if _spk.is_spk(args.output):
+        _write_spk(args)
+        return
+    time, orbits = _options.times(args, steps=0), _spk.selected_bodies(args)
     _output.check_size(args, len(orbits) * len(time), ORBIT_SUFFIXES)
+    if isinstance(orbits, Trajectory):
+        osculating = orbits._osculating(time).ravel()
+        _deliver([osculating], osculating, args)
+        return
 
     def batches() -> Generator[Orbit]:
         # A covariance is carried by clones, and is itself many times the size of an orbit.
@@ -68,16 +83,32 @@ def run_propagate(args: Namespace) -> None:
         _deliver(moved, orbits, args)
 
 
+def _write_spk(args: Namespace) -> None:
+    if args.stop is None or args.at or args.step or args.plot:
+        raise InputError(
+            "an SPK file holds a whole span: give --start and --stop, and no --at, --step or --plot"
+        )
+    start, days = _options.span(args, 0.0)
+    span, bodies = (start.to_time(), start.after(days).to_time()), _spk.selected_bodies(args)
+    if isinstance(bodies, Trajectory):
+        paths = bodies._between(*interval(*span))
+    else:
+        with _options.computing(args) as where:
+            paths = Trajectory.from_orbit(bodies, *span, model=args.model, **where)
+    paths.write(args.output, overwrite=args.overwrite)
+    _output.confirm(paths.size - np.count_nonzero(paths.start.mask), "path", args.output)
+
+
 def run_convert(args: Namespace) -> None:
     """List the orbits of a file, or write them in another format.
 
     Examples
     --------
-      minorbody convert examples/orbits.ecsv
-      minorbody convert examples/orbits.ecsv --object Ceres --object 433 -o two.dat
+      minorbody convert example:orbits.ecsv
+      minorbody convert example:orbits.ecsv --object Ceres --object 433 -o two.dat
     """
     _output.check_files(args, ORBIT_SUFFIXES)
-    orbits = _options.selected_orbits(args)
+    orbits = _inputs.selected_orbits(args)
     _output.check_size(args, len(orbits), ORBIT_SUFFIXES)
     run = Run(progress=_chunks.streaming(args, len(orbits))["progress"])
     parts = in_turn(lambda some, _: orbits[some], slices(len(orbits), _chunks.ROWS), run)

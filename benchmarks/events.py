@@ -1,0 +1,145 @@
+"""Risings and settings against Skyfield's, and every kind of event against a dense ephemeris."""
+
+import tempfile
+from pathlib import Path
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import EarthLocation
+from astropy.time import Time
+
+import minorbody_astropy as mb
+from benchmarks.report import REFERENCE, Row, print_table, timed
+
+DAILY = ("rise", "transit", "set")
+YEARLY = ("opposition", "conjunction", "stationary", "perihelion", "aphelion", "brightest")
+_OBLIQUITY = np.radians(84381.448 / 3600)
+
+
+def _crossings(values: np.ndarray, direction: int, also: np.ndarray | bool = True) -> np.ndarray:
+    """The intervals in which values pass zero upward (1), downward (-1), or either way (0)."""
+    change = np.diff(np.sign(values))
+    return np.flatnonzero((change * direction > 0 if direction else abs(change) > 0) & also)
+
+
+def _shown(table: dict[str, np.ndarray], event: str, horizon: float) -> np.ndarray:
+    """The intervals of an ephemeris that show an event, judged from its columns alone."""
+    if event in ("rise", "set"):
+        return _crossings(table["altitude"] - horizon, 1 if event == "rise" else -1)
+    if event == "transit":
+        return _crossings(table["hour_angle"], 0, abs(np.diff(table["hour_angle"])) < 180)
+    if event in ("opposition", "conjunction"):
+        angle = table["ecliptic_lon"] - table["sun_lon"] - 180 * (event == "opposition")
+        angle = (angle + 180) % 360 - 180
+        return _crossings(angle, 0, abs(np.diff(angle)) < 180)
+    if event == "stationary":
+        return _crossings(table["ra_rate"], 0)
+    if event == "brightest":
+        return _crossings(np.diff(table["mag"]), 1)
+    return _crossings(table["r_rate"], 1 if event == "perihelion" else -1)
+
+
+def disagreements(
+    orbits: mb.Orbit, start: Time, days: float, events: list[str], observer: object, step: float
+) -> tuple[int, list[str]]:
+    """How many events an ephemeris with this step shows, and those missed or invented.
+
+    A time may be two steps off, since the ephemeris has light time where an event has none, and no
+    aberration where it has.
+    """
+    start, elapsed = start.tdb, np.arange(0, days + step / 2, step)
+    time, orbits = start + elapsed * u.day, orbits.ravel()
+    found = mb.find_events(orbits, time[0], time[-1], events, observer, workers=1)
+    found_day = (found["time"] - start).jd
+    x, y, z = mb.planets.state("sun", time, origin="earth")[0].value.T
+    sun_lon = np.degrees(np.arctan2(y * np.cos(_OBLIQUITY) + z * np.sin(_OBLIQUITY), x))
+    extra = "horizon" if set(events) <= set(DAILY) else "geometry"
+    count, wrong = 0, []
+    for index, orbit in enumerate(orbits):
+        dense = mb.ephemeris(orbit, time, observer, extra=extra, workers=1)
+        table = {name: np.ma.filled(dense[name].value, np.nan) for name in dense.colnames[2:]}
+        table["sun_lon"] = sun_lon
+        for event in events:
+            shown = elapsed[_shown(table, event, found.meta.get("horizon_deg", 0.0))] + step / 2
+            ours = found_day[(found["index"] == index) & (found["event"] == event)]
+            count += len(shown)
+            for fault, these, those in [("missed", shown, ours), ("invented", ours, shown)]:
+                apart = np.abs(these[:, None] - those).min(axis=1, initial=np.inf)
+                inside = (these > 2 * step) & (these < days - 2 * step)
+                wrong += [
+                    f"{orbit.name}: {event} {fault} on day {day:.4f}"
+                    for day in these[inside & (apart > 2 * step)]
+                ]
+    return count, wrong
+
+
+def completeness() -> list[tuple[str, str, str]]:
+    """500 real orbits: 300 near-Earth, 150 of the main belt and 50 comets."""
+    rng, folder = np.random.default_rng(17), REFERENCE / "mpc_orbits"
+    files = {
+        "NEA_2019.txt.gz": 300,
+        "mpcorb_extended_bright500.dat": 150,
+        "CometEls_2024-09.txt": 50,
+    }
+    catalogues = {name: mb.read_orbits(folder / name) for name in files}
+    chosen = {name: rng.choice(len(catalogues[name]), files[name], replace=False) for name in files}
+    # Half of the near-Earth orbits are those that come closest in the span.
+    start, nea = Time("2019-01-01"), catalogues["NEA_2019.txt.gz"]
+    flybys = mb.close_approaches(nea, start, start + 30 * u.day, within=0.3 * u.au, workers=1)
+    flybys.sort("distance")
+    closest = list(dict.fromkeys([*flybys["index"][:150], *chosen["NEA_2019.txt.gz"]]))
+    chosen["NEA_2019.txt.gz"] = closest[:300]
+    orbits = mb.Orbit.concatenate([catalogues[name][chosen[name]] for name in files])
+    orbits = mb.propagate(orbits, start, workers=1)
+    results = []
+    for work, request in {
+        "rise, transit, set; 30 days at 60° N, every 2 minutes": (
+            30, DAILY, EarthLocation.from_geodetic(25, 60), 1 / 720
+        ),
+        "the other events; 2 years, every 3 hours": (730, YEARLY, "500", 1 / 8),
+    }.items():  # fmt: skip
+        count, wrong = disagreements(orbits, start, *request)
+        results.append((work, f"{count:,}", "; ".join(wrong) or "none"))
+    return results
+
+
+def rows() -> list[Row]:
+    """A year of Ceres from Mauna Kea. Skyfield is given our SPK file, its fastest way."""
+    from skyfield import almanac, api
+
+    ceres, span = mb.read_orbits("example:orbits.ecsv")["Ceres"], ("2026-01-01", "2027-01-01")
+    place = EarthLocation.from_geodetic(-155.47, 19.83)
+
+    def ours() -> Time:
+        return mb.find_events(ceres, *span, ["rise", "set"], place, model="de440", workers=1)[
+            "time"
+        ]
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "ceres.bsp"
+        mb.Trajectory.from_orbit(ceres, "2025-12-01", "2027-02-01", model="de440").write(path)
+        planets, own = api.load_file(mb.planets.kernel_path("de440")), api.load_file(str(path))
+        body, site = (
+            planets["sun"] + own.segments[0],
+            planets["earth"] + api.wgs84.latlon(19.83, -155.47),
+        )
+        timescale = api.load.timescale()
+
+        def theirs() -> np.ndarray:
+            ends = timescale.utc(2026, 1, 1), timescale.utc(2027, 1, 1)
+            finders = almanac.find_risings, almanac.find_settings
+            return np.sort(np.concatenate([find(site, body, *ends)[0].tt for find in finders]))
+
+        (our_time, found), (their_time, expected) = timed(ours, 7), timed(theirs, 5)
+        planets.close()
+        own.close()
+    if (seconds := np.abs(found.tt.jd - expected).max() * 86400) > 0.5:
+        raise RuntimeError(f"the times differ by {seconds:.2f} s")
+    work = f"a year of risings and settings, within {seconds:.2f} s"
+    peer = f"Skyfield {their_time * 1000:.0f} ms"
+    return [(work, f"{our_time * 1000:.1f} ms", peer, f"{their_time / our_time:.1f}")]
+
+
+if __name__ == "__main__":
+    print_table(("work", "ours", "peer", "ratio"), rows())
+    print_table(("events of 500 orbits", "in a dense ephemeris", "disagreements"), completeness())

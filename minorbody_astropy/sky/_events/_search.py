@@ -1,0 +1,165 @@
+"""What the searches share: bodies as an observer sees them at any time, a batch after another."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from astropy.time import Time
+from numpy.typing import NDArray
+
+from ..._errors import InputError
+from ..._tasks import ProgressBar, Run, completed
+from ..._time._scales import interval, one_time, time_from_days
+from ..._units import Booleans, Floats, Integers
+from ...dynamics._failures import warn_failures
+from ...dynamics._model import Model, portable
+from ...dynamics._roots import resolve, turns
+from ...dynamics._trajectory import Trajectory
+from ...orbits._orbit import Orbit
+from ...orbits._states import Photometry
+from ...planets._kernel import open_kernel
+from .._observer import observer_shape
+from .._sightlines import Sightlines
+from .._vectors import direction, dot, norm
+from .._viewpoint import Viewpoint
+
+_Found = TypeVar("_Found")
+
+#: Days between the first times of a search from the ground, where the Earth's turn sets the pace.
+GROUND_STEP = 1 / 6
+
+_GRID_ROWS = 2**18  # in a batch: some 100 MB
+_MOST_BODIES = 2048  # in a batch
+
+
+class Request(NamedTuple):
+    """The arguments of a search, after a check."""
+
+    start: float
+    stop: float
+    scale: str  # of the times in the result
+    observer: Any
+    site: Floats | None  # in the ITRS, if the observer is on the ground
+    label: str
+    model: Model
+
+    @classmethod
+    def from_arguments(cls, start: Any, stop: Any, observer: Any, model: Model) -> "Request":
+        """Those of a public function."""
+        span, scale = interval(start, stop), one_time(start, "start").scale
+        ends, kernel = time_from_days(span), open_kernel(model.kernel)
+        kernel.check_span(span)
+        if np.prod(observer_shape(observer, ends)) != 1:
+            raise InputError(
+                "a search takes one observer: a site, a planet, a Trajectory, or a spacecraft's "
+                "positions with their obstime"
+            )
+        view, site = Viewpoint(observer, ends, kernel), None
+        if np.isnan(view.velocity).any():
+            raise InputError("a search needs a spacecraft's positions at three or more obstimes")
+        with contextlib.suppress(InputError):
+            site = view.ground()[0]
+        scale = scale if scale in ("utc", "tt") else "tdb"
+        return cls(*span, scale, observer, site, view.label, portable(model))
+
+    def time(self, days: Floats) -> Time:
+        """TDB days, as they stand in the result."""
+        return time_from_days(days, self.scale)
+
+
+class Scene:
+    """A batch of bodies, and an observer."""
+
+    def __init__(self, paths: Trajectory, request: Request) -> None:
+        self.paths, self.request = paths, request
+        self.kernel = open_kernel(request.model.kernel)
+
+    def look(self, body: Integers, days: Floats) -> Sightlines:
+        """Each of these bodies on its day. Its states are NaN where its path has none."""
+        view = Viewpoint(self.request.observer, time_from_days(days), self.kernel)
+        records, rows = self.paths._records, self.paths._bodies.row[body]
+        heliocentric, barycentric, known = records.emitted(rows, days, view.position, self.kernel)
+        if not known.all():  # at the start of a file, a body may coast back for the light time
+            unknown = ~known & ~records.covers(rows, days)
+            heliocentric[unknown] = barycentric[unknown] = np.nan
+        photometry = Photometry(*self.paths._bodies.photometry[body].T)
+        return Sightlines(view, np.arange(len(days)), barycentric, heliocentric, photometry, None)
+
+    def heliocentric(self, body: Integers, days: Floats) -> Floats:
+        """Geometric states, with no light time."""
+        return self.paths._records.heliocentric(self.paths._bodies.row[body], days)
+
+    def follow(self, step: float, measure: Callable[[Integers, Floats], Floats]) -> Any:
+        """A grid that resolves some motions, and those motions on it.
+
+        `measure` gives columns: six for each vector and its rate, and then up to five of any kind.
+        """
+        start, stop, _, observer, *_ = self.request
+        joints = (
+            observer._grid(start, stop, np.inf).days if isinstance(observer, Trajectory) else ()
+        )
+        return resolve(measure, self.paths._grid(start, stop, step, joints), _too_long)
+
+
+def _too_long(before: Floats, after: Floats, length: Floats) -> Booleans:
+    vectors = (slice(first, first + 6) for first in range(0, before.shape[1] - 5, 6))
+    # 150 m, or 0.2 mas between two unit vectors, is as near to nothing as need be resolved.
+    return np.any([turns(before[:, v], after[:, v], length, least=1e-9) for v in vectors], axis=0)
+
+
+def turning(vector: Floats, rate: Floats) -> Floats:
+    """The direction of a moving vector, and the rate of that direction: (k, 6)."""
+    unit, rate = direction(vector), rate / norm(vector)[:, None]
+    return np.hstack([unit, rate - unit * dot(unit, rate)[:, None]])
+
+
+def in_batches(
+    search: Callable[[Scene], _Found],
+    bodies: Orbit | Trajectory,
+    request: Request,
+    step: float,
+    run: Run,
+) -> list[tuple[int, _Found]]:
+    """The index of each batch's first body, and what `search` finds among them, in order."""
+    bodies = bodies.ravel()
+    if isinstance(bodies, Trajectory):
+        bodies._check_span([request.start, request.stop])
+        run = run._replace(executor=None)  # there is nothing to propagate
+    size = int(np.clip(_GRID_ROWS / (2 + (request.stop - request.start) / step), 1, _MOST_BODIES))
+    firsts = range(0, max(bodies.size, 1), size)
+    batches = (bodies[first : first + size] for first in firsts)
+    results, status = {}, np.zeros(bodies.size, np.uint8)
+    task = functools.partial(_search_batch, search, request)
+    with (
+        ProgressBar(len(firsts), run.progress) as bar,
+        contextlib.closing(completed(task, batches, len(firsts), run)) as outcomes,
+    ):
+        for number, (found, fates) in outcomes:
+            first = firsts[number]
+            results[first], status[first : first + size] = found, fates
+            bar.advance()
+    if isinstance(bodies, Trajectory):
+        bodies._warn(status)
+    else:
+        warn_failures(bodies, status)
+    return [(first, results[first]) for first in firsts]
+
+
+def _search_batch(
+    search: Callable[[Scene], _Found], request: Request, bodies: Orbit | Trajectory
+) -> tuple[_Found, NDArray[np.uint8]]:
+    start, stop = request.start, request.stop
+    if isinstance(bodies, Orbit):
+        bodies = Trajectory._integrated(bodies, start, stop, request.model, Run(1, None, False))
+    with np.errstate(invalid="ignore", divide="ignore"):  # what is undefined has no event
+        return search(Scene(bodies, request)), bodies._shortfall(start, stop)
+
+
+def by_time(batches: list[tuple[int, Any]]) -> list[NDArray[Any]]:
+    """The arrays of all batches, which begin with bodies and days, joined and in order of time."""
+    numbered = [(first + body, *rest) for first, (body, *rest) in batches]
+    arrays = [np.concatenate(parts) for parts in zip(*numbered, strict=True)]
+    order = np.lexsort(arrays[:2])
+    return [array[order] for array in arrays]
