@@ -15,6 +15,7 @@ from .._tables._xml import is_xml
 from ._observations import _ades_psv, _ades_xml, _json, _obs80, _radar, _rwo, _tabular
 from ._observations._table import Observation, observation_table
 from ._sources import several
+from ._unsupported import what_it_is
 
 
 class _Format(NamedTuple):
@@ -39,16 +40,20 @@ _FORMATS = {
 
 
 def read_observations(source: Any, format: str | None = None, *, strict: bool = False) -> QTable:
-    """Read astrometry in the Minor Planet Center's 80 columns, in ADES, or from a table.
+    """Read astrometry and radar echoes from files, or from a table with other column names.
 
     :doc:`/reference/observation-files` describes each format and every column.
 
     Parameters
     ----------
-    source : path-like, bytes or file-like
-        The file, gzipped or not, in any usual encoding. A URL is never fetched.
-    format : {"obs80", "psv", "xml", "csv", "ecsv"}, optional
-        By default it is recognised from the content.
+    source : path-like, bytes, file-like, table-like, or a list of them
+        A file, gzipped or not, in any usual encoding; or an astropy, pandas, polars or Arrow
+        table, such as astroquery's from the MPC. Several are joined in their order. A URL is never
+        fetched.
+    format : str, optional
+        By default it is recognised from the content. The names are ``"obs80"`` (the Minor Planet
+        Center's 80 columns), ``"psv"`` and ``"xml"`` (ADES), ``"rwo"``, ``"radar"`` (JPL's text),
+        ``"json"``, ``"csv"``, ``"ecsv"``, ``"fits"``, ``"votable"`` and ``"parquet"``.
     strict : bool, optional
         Raise at an unreadable record. By default such records are skipped, and one warning gives
         their line numbers and causes.
@@ -59,7 +64,8 @@ def read_observations(source: Any, format: str | None = None, *, strict: bool = 
         One row for each observation, in the order of the file: ``name``, ``time`` (UTC), ``ra``
         and ``dec`` (astrometric, J2000, in degrees), ``observer`` (the observatory code),
         ``kind``, ``mode`` and ``deprecated``. Uncertainties, magnitudes, the places of moving
-        observers and radar echoes follow if the file has any. An absent value is masked.
+        observers and radar echoes follow if the file has any, and then the file's other
+        columns. An absent value is masked.
 
     Raises
     ------
@@ -100,11 +106,19 @@ def _read(source: Any, format: str | None, strict: bool) -> Iterator[Observation
     problems.report(count, "observation")
 
 
+def holds_observations(source: Source) -> bool:
+    """Whether the content is text in one of the formats that hold nothing else."""
+    return any(_FORMATS[name].recognise(source) for name in ("psv", "rwo", "obs80", "csv", "radar"))
+
+
 def _recognise(source: Source) -> str:
     for name, (recognises, _) in _FORMATS.items():
         if recognises(source):
             return name
+    if what := what_it_is(source):
+        raise FormatError(f"{source.label} is not in a known format of observations. It is {what}")
     raise FormatError(
         f"{source.label} is not in a known format of observations: expected the MPC's 80-column "
-        "records, ADES (PSV or XML), or CSV with a header such as provID,obsTime,ra,dec,stn"
+        "records, ADES (PSV or XML), .rwo, JPL's radar records, or a table with a header such as "
+        "provID,obsTime,ra,dec,stn"
     )

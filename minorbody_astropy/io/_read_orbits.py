@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import FormatError, unknown_name
+from .._errors import FormatError, UnknownNameError
 from .._tables._ecsv import is_ecsv
 from .._tables._json import is_json
 from .._tables._problems import Problems
@@ -15,10 +15,15 @@ from .._tables._xml import is_xml
 from ..orbits._fields import Fields
 from ..orbits._joining import concatenate
 from ..orbits._orbit import Orbit
-from ._orbits import _ecsv, _horizons, _oef, _tables
+from ._orbits import _astorb, _ecsv, _tables, _xephem
+from ._orbits._jpl import _element_lists, _horizons
 from ._orbits._json import read_json
+from ._orbits._mpc import _mpec
 from ._orbits._mpc import _text as _mpc_text
+from ._orbits._oef import _records as _oef
+from ._read_observations import holds_observations
 from ._sources import several
+from ._unsupported import what_it_is
 
 _Reader = Callable[[Source, Problems], Iterator[Fields]]
 
@@ -35,10 +40,16 @@ _FORMATS = {
     "json": _Format(is_json, read_json),
     "ecsv": _Format(is_ecsv, _ecsv.read_ecsv),
     "horizons": _Format(_horizons.is_horizons, _horizons.read_horizons),
-    "votable": _Format(is_xml, _tables.read_votable),
+    "mpec": _Format(_mpec.is_mpec, _mpec.read_mpec),
+    "votable": _Format(
+        lambda source: is_xml(source) and not what_it_is(source), _tables.read_votable
+    ),
     "oef": _Format(_oef.is_oef, _oef.read_oef),
     "mpcorb": _Format(_mpc_text.is_mpcorb, _mpc_text.read_mpcorb),
     "cometels": _Format(_mpc_text.is_cometels, _mpc_text.read_cometels),
+    "astorb": _Format(_astorb.is_astorb, _astorb.read_astorb),
+    "elements": _Format(_element_lists.is_element_list, _element_lists.read_element_list),
+    "xephem": _Format(_xephem.is_xephem, _xephem.read_xephem),
     "csv": _Format(_tables.is_csv, _tables.read_csv),
 }
 
@@ -46,7 +57,7 @@ _FORMATS = {
 def read_orbits(
     source: Readable | Sequence[Readable], format: str | None = None, *, strict: bool = False
 ) -> Orbit:
-    """Read a file of orbits from the Minor Planet Center, from JPL, or of your own.
+    """Read orbits from the files of the Minor Planet Center, JPL, ESA and others, or your own.
 
     The MPC's epochs are read as TT and JPL's as TDB. In a table that does not say otherwise,
     elements are heliocentric, in au and degrees, on the ecliptic of J2000, and times are TDB.
@@ -54,12 +65,14 @@ def read_orbits(
 
     Parameters
     ----------
-    source : path-like, bytes or file-like
-        The file, gzipped or not, in any usual encoding. A URL is never fetched.
+    source : path-like, bytes, file-like, or a list of them
+        The file, gzipped or not, in any usual encoding. Several files may each be in another
+        format, and their orbits are joined. A URL is never fetched.
     format : str, optional
-        ``"mpcorb"``, ``"cometels"``, ``"horizons"``, ``"json"``, ``"csv"``, ``"ecsv"``, ``"fits"``
-        or ``"votable"``; by default it is recognised from the content. Astropy's other text
-        formats go by their own names, such as ``"ascii.ipac"``.
+        By default it is recognised from the content. The names are ``"mpcorb"``, ``"cometels"``,
+        ``"mpec"``, ``"horizons"``, ``"elements"`` (JPL's lists), ``"json"``, ``"oef"``,
+        ``"astorb"``, ``"xephem"``, ``"csv"``, ``"ecsv"``, ``"fits"``, ``"votable"`` and
+        ``"parquet"``. Astropy's other text formats go by their own, such as ``"ascii.ipac"``.
     strict : bool, optional
         Raise at an unreadable row. By default such rows are skipped, and one warning gives their
         line numbers and causes.
@@ -77,7 +90,7 @@ def read_orbits(
     Examples
     --------
     >>> from minorbody_astropy import read_orbits
-    >>> orbits = read_orbits("examples/1994GK.csv")
+    >>> orbits = read_orbits("example:1994GK.csv")
     >>> orbits["1994 GK"].a
     <Quantity 1.986611 AU>
     """
@@ -100,15 +113,23 @@ def _named_reader(format: str) -> _Reader:
         return _FORMATS[name].read
     if name != format:
         return functools.partial(_tables.read_ascii, format=format)
-    raise unknown_name("format", format, _FORMATS)
+    raise UnknownNameError(f"unknown format {format!r}; choose from {', '.join(_FORMATS)}")
 
 
 def _recognise(source: Source) -> _Reader:
     for recognise, read in _FORMATS.values():
         if recognise(source):
             return read
+    if what := what_it_is(source):
+        raise FormatError(f"{source.label} is {what}")
+    if holds_observations(source):
+        raise FormatError(
+            f"{source.label} holds observations, not orbits: read it with read_observations, and "
+            "find an orbit with fit_orbit or minorbody fit"
+        )
     raise FormatError(
         f"{source.label} is not in a known format of orbits: expected MPCORB or CometEls rows, "
-        "Horizons output, JPL's or the MPC's JSON, or a table with a header such as "
+        "Horizons output, JPL's or the MPC's JSON, OEF, astorb.dat, JPL's ELEMENTS lists, XEphem, "
+        "an MPEC, or a table with a header such as "
         "name,epoch,a,e,i,node,argp,M"
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
+from pathlib import Path
 
 import numpy as np
 from astropy.table import MaskedColumn, QTable
@@ -13,9 +14,13 @@ from .._units import Floats
 from ..orbits._orbit import Orbit, as_orbit
 from ..orbits._to_table import PHOTOMETRY_UNITS
 from ._orbits._ecsv import version_for
+from ._orbits._writers._cometels import loses_time_of_day, write_cometels
 from ._orbits._writers._mpcorb import write_mpcorb
+from ._orbits._writers._xephem import loses_epoch, write_xephem
 
-ORBIT_SUFFIXES = TABLE_SUFFIXES | {".dat": "mpcorb", ".txt": "mpcorb"}
+ORBIT_SUFFIXES = TABLE_SUFFIXES | {".dat": "mpcorb", ".txt": "mpcorb", ".edb": "xephem"}
+
+_TEXT_WRITERS = {"mpcorb": write_mpcorb, "cometels": write_cometels, "xephem": write_xephem}
 
 
 def write_orbits(
@@ -32,16 +37,17 @@ def write_orbits(
         Of any shape; it is written flat.
     path : path-like
         Where to write. A final ``.gz`` compresses the file.
-    format : {"ecsv", "csv", "fits", "votable", "mpcorb"}, optional
-        By default the suffix decides: ``.ecsv``, ``.csv``, ``.fits``, ``.xml``, and ``.dat`` or
-        ``.txt`` for MPCORB.
+    format : {"ecsv", "csv", "fits", "votable", "parquet", "mpcorb", "cometels", "xephem"}, optional
+        By default the suffix decides: ``.ecsv``, ``.csv``, ``.fits``, ``.xml``, ``.parquet``,
+        ``.edb`` for XEphem, and ``.dat`` or ``.txt`` for MPCORB. A name such as ``CometEls.txt``
+        or ``my_cometels.txt`` asks for the MPC's format for comets.
     overwrite : bool, optional
         Replace the file if it exists.
 
     Examples
     --------
     >>> from minorbody_astropy import read_orbits, write_orbits
-    >>> orbits = read_orbits("examples/1994GK.csv")
+    >>> orbits = read_orbits("example:1994GK.csv")
     >>> write_orbits(orbits, "orbits.ecsv")
     >>> bool((read_orbits("orbits.ecsv").position == orbits.position).all())
     True
@@ -62,18 +68,31 @@ def write_batches(
     overwrite: bool = False,
 ) -> int:
     """Write 1-D batches that were sliced or propagated from `source`, and return their size."""
-    format = format_of(path, ORBIT_SUFFIXES) if format is None else str(format).lower()
-    if format not in ORBIT_SUFFIXES.values():
-        raise unknown_name("format", format, ORBIT_SUFFIXES.values())
-    if format == "mpcorb":
+    format = _format(path, format)
+    lost: set[str] = set()
+    if format in _TEXT_WRITERS:
+        count = 0
         with atomic_write(path, overwrite) as file:
-            count = sum(write_mpcorb(batch, file) for batch in batches)
+            for batch in batches:
+                count += _TEXT_WRITERS[format](batch, file)
+                lost |= _epochs_left_out(batch, format)
     else:
         tables = (_for_format(table, format) for table in _tables(iter(batches), source))
         count = write_table(tables, path, overwrite, format)
-    if lost := _left_out(source, format):
-        warn(f"{path} is written without {' or '.join(lost)}: ECSV keeps everything")
+    if named := [*_left_out(source, format), *lost]:
+        warn(f"{path} is written without {' or '.join(named)}: ECSV keeps everything")
     return count
+
+
+def _format(path: PathLike, format: str | None) -> str:
+    """MPCORB.DAT and CometEls.txt have no suffixes of their own, so the latter goes by its name."""
+    if format is None:
+        format = format_of(path, ORBIT_SUFFIXES)
+        is_named_so = format == "mpcorb" and "cometels" in Path(path).name.lower()
+        return "cometels" if is_named_so else format
+    if str(format).lower() not in (known := [*ORBIT_SUFFIXES.values(), *_TEXT_WRITERS]):
+        raise unknown_name("format", format, known)
+    return str(format).lower()
 
 
 def _tables(batches: Iterator[Orbit], source: Orbit) -> Iterator[QTable]:
@@ -112,13 +131,23 @@ def _for_format(table: QTable, format: str) -> QTable:
 
 
 def _left_out(orbit: Orbit, format: str) -> list[str]:
+    is_text, (H, _, M1, _, M2, *_) = format in _TEXT_WRITERS, orbit._photometry
+    has_no_matrix = is_text or format == "csv"
     lost = {
-        "the covariance": format in ("csv", "mpcorb") and _has_any(orbit.covariance),
-        "the samples": format in ("csv", "mpcorb") and orbit.samples is not None,
-        "the non-gravitational terms": format == "mpcorb" and orbit.nongrav is not None,
-        "the comet magnitudes": format == "mpcorb" and _has_any(orbit._photometry.M1),
+        "the covariance": has_no_matrix and _has_any(orbit.covariance),
+        "the samples": has_no_matrix and orbit.samples is not None,
+        "the non-gravitational terms": is_text and orbit.nongrav is not None,
+        "the comet magnitudes": format == "mpcorb" and _has_any(M1),
+        "the nuclear magnitudes": is_text and format != "mpcorb" and _has_any(M2),
+        "the phase law of H and G": format == "cometels" and _has_any(H[np.isnan(M1)]),
     }
     return [what for what, is_lost in lost.items() if is_lost]
+
+
+def _epochs_left_out(orbit: Orbit, format: str) -> set[str]:
+    if format == "cometels" and loses_time_of_day(orbit):
+        return {"the epochs' time of day"}
+    return {"the epochs of open orbits"} if format == "xephem" and loses_epoch(orbit) else set()
 
 
 def _has_any(values: Floats | None) -> bool:

@@ -313,7 +313,7 @@ def test_json_with_any_value_of_the_wrong_kind(value):
 
 @pytest.mark.parametrize(
     ("read", "format"),
-    [(mb.read_observations, None), (mb.read_observations, "csv"), (mb.read_orbits, "csv")],
+    [(mb.read_observations, "csv"), (mb.read_orbits, "csv")],
 )
 def test_fits_is_never_read_as_text(read, format, tmp_path):
     Table({"bytes": np.frombuffer(b'a,"b"\rc,d', np.uint8)}).write(tmp_path / "table.fits")

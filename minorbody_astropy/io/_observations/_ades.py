@@ -25,7 +25,7 @@ from ._table import KINDS, Observation, checked, geodetic_location
 
 Fields: TypeAlias = dict[str, str]  # only those with a value, by their names in lower case
 
-_NUMBERS = {
+NUMBERS = {
     "rms_ra": "rmsRA",
     "rms_dec": "rmsDec",
     "rms_corr": "rmsCorr",
@@ -42,7 +42,7 @@ _NUMBERS = {
 # These are read, but the columns made of them do not say all that they do.
 PASSED_ON = {"trksub", "rastar", "decstar", "deltara", "deltadec", "dist", "pa", "obscenter"}
 _USED = {
-    *(name.lower() for name in _NUMBERS.values()),
+    *(name.lower() for name in NUMBERS.values()),
     *("permid", "provid", "artsat", "kind", "mode", "stn", "trx", "rcv", "obstime", "ra", "dec"),
     *("sys", "ctr", "pos1", "pos2", "pos3", "astcat", "band", "prog", "com", "deprecated"),
     *("precra", "precdec", "prectime"),
@@ -70,7 +70,7 @@ def observation(fields: Fields) -> Observation:
     """The observation that one record describes."""
     kind = _kind(fields)
     columns: dict[str, Any] = {
-        column: _number(fields, name) for column, name in _NUMBERS.items() if name.lower() in fields
+        column: _number(fields, name) for column, name in NUMBERS.items() if name.lower() in fields
     }
     if kind in ("optical", "occultation"):
         ra, dec = _occulted_place(fields) if "rastar" in fields else _place(fields)
@@ -84,8 +84,8 @@ def observation(fields: Fields) -> Observation:
         kind=kind,
         mode=fields.get("mode", "UNK").upper(),
         deprecated=flag(fields, "deprecated"),
-        band=fields.get("band", ""),
-        catalog="" if fields.get("astcat", "UNK").upper() == "UNK" else fields["astcat"],
+        band=_known(fields, "band"),
+        catalog=_known(fields, "astcat"),
         transmitter=station_code(fields.get("trx", "")),
         program=fields.get("prog", ""),
         bounce=_BOUNCES[flag(fields, "com")] if "com" in fields else "",
@@ -106,6 +106,11 @@ def _kind(fields: Fields) -> str:
     if "obscenter" in fields or fields.get("mode", "").upper() == "OFF":
         return "offset"
     return "occultation" if "rastar" in fields else "optical"
+
+
+def _known(fields: Fields, name: str) -> str:
+    """A field that ADES requires, and that says UNK when it has nothing to say."""
+    return "" if fields.get(name, "UNK").upper() == "UNK" else fields[name]
 
 
 def _text(fields: Fields, name: str) -> str:

@@ -3,17 +3,19 @@
 A field bears its ADES name in lower case, or else that of our own column without underscores.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import astropy.units as u
 
 from ..._errors import FormatError
 from ..._tables._headings import Heading, Vocabulary
+from ..._tables._time_notes import scale_column
 from ._ades import PASSED_ON
 from ._table import COLUMNS, UNITS
 
 IDENTIFIERS = {"permid", "provid", "trksub", "artsat"}
-STATEMENTS = {"timesys", "radesys", "equinox", "frame"}  # what the times and places refer to
+STATEMENTS = {"radesys", "equinox", "frame"}  # what the places refer to
 FIELD_UNITS = {
     **{name.replace("_", ""): unit for name, unit in UNITS.items()},
     **dict.fromkeys(("rastar", "decstar", "pa"), u.deg),
@@ -36,8 +38,7 @@ _SPELLINGS = (
     "prog program",
     "frq frequency",
     "trx transmitter",
-    "timesys timescale timesystem",
-    "radesys radecsys coordsys refframe",
+    "radesys radecsys coordsys refframe referenceframe",
 )
 _OTHER_FIELDS = """
     artsat mode deprecated kind rmsra rmsdec rmscorr rmstime unctime rmsmag precra precdec prectime
@@ -66,6 +67,11 @@ def is_header(labels: list[str]) -> bool:
     return len(fields) >= 3 and sum(bool(fields & any_of) for any_of in _REQUIRED.values()) >= 3
 
 
+def field_of(label: str) -> str:
+    """What a keyword or a label means, or an empty string."""
+    return heading.field if (heading := _VOCABULARY.read(label)) else ""
+
+
 def has_place(labels: list[str]) -> bool:
     """Whether there is a column of right ascensions."""
     return "ra" in _VOCABULARY.fields(labels)
@@ -83,8 +89,9 @@ def identify(labels: Sequence[str]) -> dict[str, Heading]:
     return found
 
 
-def passed_on(labels: Sequence[str], headings: dict[str, Heading]) -> list[str]:
+def passed_on(columns: Mapping[str, Any], headings: dict[str, Heading]) -> list[str]:
     """The columns that go into the result as they are. A data frame's index has no label."""
     kept = PASSED_ON if len(IDENTIFIERS & headings.keys()) > 1 else PASSED_ON - {"trksub"}
     used = {heading.label for field, heading in headings.items() if field not in kept | {"frame"}}
-    return [label for label in labels if label not in used and label.strip()]
+    used.add(scale_column(columns) or "")  # it would not be true of our times
+    return [label for label in columns if label not in used and label.strip()]

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from itertools import dropwhile
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..._errors import FormatError
 from ..._tables._json import as_number
@@ -24,6 +24,8 @@ _RECORD = re.compile(
 )
 _DATE_FIELD = re.compile(r"(\d{4}) ([ \d]\d) ([ \d]\d)(?:\.(\d*))? *")
 _FRAGMENT = re.compile(r"(?:\w\d\d[A-Y]\w\d)?([a-z]{1,2})")
+_CIRCULAR = re.compile(r"(?ms)^ *M\.P\.E\.C\. \d{4}-.*?^[A-Za-z ]*bservations:\s*$")
+_HEADING = re.compile(r"[A-Z][A-Za-z ]+:|Residuals in seconds of arc")
 _NOT_DATA = re.compile(r"(COD|CON|OBS|MEA|TEL|NET|ACK|AC2|COM|NUM|BND)\b|#|</|-+ *end *-+$", re.I)
 
 # Note 2, in column 15. T is a transit circle unless a second line makes it a spacecraft.
@@ -77,8 +79,19 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, problems: Problems) -> Iterator[Observation]:
     """The observations below any title, one for each record of one line or two."""
-    lines = (item for item in source.lines() if not _NOT_DATA.match(item[1].lstrip()))
+    lines = _circular(source) if _CIRCULAR.search(source.head) else source.lines()
+    lines = (item for item in lines if not _NOT_DATA.match(item[1].lstrip()))
     return read_lines(dropwhile(lambda item: _is_title(item[1]), lines), problems)
+
+
+def _circular(source: Source) -> Iterator[tuple[int, str]]:
+    """The lines of an MPEC that stand under "Observations:" or a heading like it."""
+    is_wanted = False
+    for number, line in source.lines():
+        if _HEADING.fullmatch(line):
+            is_wanted = "observations" in line.lower()
+        elif is_wanted:
+            yield number, line
 
 
 def read_lines(
@@ -247,6 +260,13 @@ def _required(field: str, name: str) -> float:
 def _with_echo(row: Observation, first: str, second: str) -> Observation:
     if second[32] not in _BOUNCES:
         raise FormatError(f"column 33 of the second line holds {second[32]!r}, not C or S")
+    *day, hour, minute, seconds = row.time
+    # Echoes are timed to a whole second, which millionths of a day miss by up to 43 ms. In that
+    # time a delay can change by several times its uncertainty.
+    if abs(seconds - round(seconds)) <= row.precision_time / 2 + 1e-6 < 0.5:
+        clock = min(3600 * hour + 60 * minute + round(seconds), 86399)
+        time = (*day, clock // 3600, clock // 60 % 60, float(clock % 60))
+        row = row._replace(time=cast(Clock, time), precision_time=math.nan)
     return row._replace(
         kind="radar",
         delay=_implied_point(first[32:47], 11, "the delay") / 1e6,

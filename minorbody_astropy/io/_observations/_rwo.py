@@ -17,11 +17,11 @@ from ._fields import clock, names_in, sexagesimal, station_code
 from ._obs80 import CATALOGS, MODES, REPLACED, day_and_fraction
 from ._table import Observation, checked, geodetic_location
 
-_VERSION = re.compile(r"^\s*version\s*=\s*(\S+)", re.IGNORECASE | re.MULTILINE)
+_VERSION = re.compile(r"^ *version\s*=\s*(\S+)", re.IGNORECASE | re.MULTILINE)
 _HEADING = re.compile(r"\s*(!|\w+\s*=|END_OF_HEADER)", re.IGNORECASE)
 # The name, the kind of measurement, the technique (note 2 of 80 columns), and a note.
-_RECORD = re.compile(r"\s*(\S.*?) +([OSRV]) (.) . (\d{4} [ \d]\d [ \d]\d[. ].*)")
-_DECIMAL = re.compile(r"[+-]?\d*\.\d+")
+_RECORD = re.compile(r"\s*+(\S.{0,30}?) ++([OSRV]) (.) . (\d{4} [ \d]\d [ \d]\d[. ].*)")
+_DECIMAL = re.compile(r"[+-]?\d{0,12}\.\d+")
 
 _OPTICAL = {
     "precision_time": (21, 32), "precision_ra": (45, 56), "rms_ra": (56, 65), "bias_ra": (67, 76),
@@ -40,7 +40,7 @@ _ARECIBO, _S_BAND, _X_BAND = "251", 2380.0, 8560.0
 
 def recognises(source: Source) -> bool:
     """Whether the content has OrbFit's header, or its column headings."""
-    return bool(re.search(r"(?im)^\s*errmod\s*=|^\s*! *Design +K T N YYYY", source.head))
+    return bool(re.search(r"(?im)^[ \t]*errmod\s*=|^ *! *Design +K T N YYYY", source.head))
 
 
 def read(source: Source, problems: Problems) -> Iterator[Observation]:

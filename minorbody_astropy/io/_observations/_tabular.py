@@ -18,8 +18,8 @@ from ..._tables._json import as_number
 from ..._tables._problems import Problems
 from ..._tables._read import Batch, delimited_batches, table_batches
 from ..._tables._source import Source
-from ..._time._dates import SCALES, Date, julian_dates, parse_date
-from ..._time._scales import in_scale, iso_text, time_from_jd
+from ..._tables._time_notes import count_of
+from ..._time._scales import in_scale, iso_text
 from . import _ades, _astroquery, _column_names
 from ._column_names import FIELD_UNITS, IDENTIFIERS, STATEMENTS
 from ._others import Others, TableRow
@@ -29,12 +29,14 @@ _NUMBERS = (
     *(f"precision_{name}" for name in ("ra", "dec", "time")),
     *(f"{a}_{b}" for a in ("bias", "residual") for b in ("ra", "dec", "delay", "doppler")),
 )
-_J2000 = re.compile(r"icr[sf]\d?|fk5|j?2000(\.0*)?|astrometric|equatorial", re.IGNORECASE)
+_J2000 = re.compile(
+    r"(\W*(icr[sf]\d?|fk5|j?2000(\.0*)?|astrometric|equatorial)){1,3}\W*", re.IGNORECASE
+)
 # A column "frame" more often numbers the images, so only these words count in it.
 _OTHER_FRAME = re.compile(
     r"fk4.*|b?1950(\.0*)?|.*ecliptic.*|galactic|apparent|.*of.?date|tete|cirs|gcrs", re.IGNORECASE
 )
-_STATES_A_SCALE = re.compile(r"(tai|tt|td[bt]|tc[bg]|ut1)\)?$", re.IGNORECASE)
+_HAS_CLOCK = re.compile(r"\d[:.,]\d|^(M?JD *)?\d{5,7}\b(?![-/])", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
@@ -68,16 +70,23 @@ def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> It
         return
     table = _with_angles(batch.table)
     headings = _identify(table.colnames, problems.label)
+    cells = Cells(table.columns, headings, table.meta, problems.note)
     try:
-        columns = _field_texts(table, headings)
+        for statement in cells.statements:
+            _check_frame(_column_names.field_of(statement.key), statement.value)
+        columns = {field: _texts(field, cells) for field in headings}
     except InputError as error:
         raise FormatError(f"{problems.label}: {error}") from None
-    scales = _unit_scales(table, headings, problems.label)
-    others = _others(table, _column_names.passed_on(table.colnames, headings), is_text)
-    for number, other, *cells in zip(batch.numbers, others, *columns.values(), strict=False):
-        fields = {f: x for f, x in zip(columns, cells, strict=True) if x.casefold() not in BLANKS}
+    scales = _unit_scales(cells, problems.label)
+    others = _others(table, _column_names.passed_on(table.columns, headings), is_text)
+    rows = zip(batch.numbers, others, *columns.values(), strict=False)
+    for index, (number, other, *texts) in enumerate(rows):
+        fields = {f: x for f, x in zip(columns, texts, strict=True) if x.casefold() not in BLANKS}
         try:
-            _check_statements(fields)
+            if index in cells.rejected:
+                raise FormatError(cells.rejected[index])
+            for field in fields.keys() & STATEMENTS:
+                _check_frame(field, fields[field])
             for field in scales.keys() & fields.keys():
                 values = _numbers(fields[field], headings[field].label)
                 fields[field] = ",".join(str(scales[field] * value) for value in values)
@@ -112,68 +121,40 @@ def _with_angles(table: Table) -> Table:
     return table
 
 
-def _field_texts(table: Table, headings: dict[str, Heading]) -> dict[str, list[str]]:
-    """The cells of each field as ADES has them: text, with times in UTC."""
-    cells, texts = Cells(table.columns, headings), {}
-    for field, heading in headings.items():
-        column = table[heading.label]
-        if isinstance(column, Time):
-            known = np.asarray(iso_text(in_scale(column.unmasked, "utc"), 6, "T"))
-            texts[field] = np.where(column.mask, "", known).tolist()
-        elif field.startswith("observer") and column.ndim == 2:
-            values = np.asarray(getattr(column, "unmasked", column))
-            texts[field] = list(map(str, np.ma.array(values, mask=_mask(column)).tolist()))
-        else:
-            texts[field] = cells.text(field).tolist()
-    for key, value in table.meta.items():  # where FITS keeps TIMESYS and RADESYS
-        if str(key).lower() in STATEMENTS:
-            texts.setdefault(str(key).lower(), [str(value)] * len(table))
-    if isinstance(table[(time := headings["obstime"]).label], Time):
-        texts.pop("timesys", None)
-    else:
-        texts["obstime"] = _in_utc(texts["obstime"], texts.get("timesys"), time, cells)
-    return texts
+def _texts(field: str, cells: Cells) -> list[str]:
+    """The cells of a field as ADES has them: text, with times in UTC."""
+    if field == "obstime":
+        return _utc_texts(cells)
+    column = cells.column(field)
+    if field.startswith("observer") and column.ndim == 2:
+        values = np.asarray(getattr(column, "unmasked", column))
+        return list(map(str, np.ma.array(values, mask=getattr(column, "mask", False)).tolist()))
+    return cells.text(field).tolist()
 
 
-def _mask(column: Any) -> Any:
-    return getattr(column, "mask", False)
+def _utc_texts(cells: Cells) -> list[str]:
+    """Text in UTC stays as it is, since it also shows how precisely the time was given."""
+    time, column = cells.times("obstime", "utc"), cells.column("obstime")
+    if not isinstance(column, Time):
+        texts = cells.text("obstime").tolist()
+        if count_of(cells.headings["obstime"], column) == "mjd":
+            texts = [f"MJD {text}" if text[:1].isdigit() else text for text in texts]
+        if time.scale == "utc":
+            return texts
+        days = [row for row, text in enumerate(texts) if text and not _HAS_CLOCK.search(text)]
+        cells.reject("obstime", days, "has no time of day")
+    return np.where(time.mask, "", iso_text(in_scale(time.unmasked, "utc"), 6, "T")).tolist()
 
 
-def _in_utc(texts: list[str], systems: list[str] | None, time: Heading, cells: Cells) -> list[str]:
-    """A cell's own scale counts first, then its heading's, then that of a column "timesys"."""
-    if time.unit.casefold() != "iso" and cells.unit("obstime") not in (None, u.day):
-        raise InputError(f"cannot understand the time scale or unit of the column {time.label!r}")
-    if time.count == "mjd":
-        texts = [f"MJD {text}" if text[:1].isdigit() else text for text in texts]
-    foreign: dict[str, dict[int, Date]] = {}
-    for row, text in enumerate(texts):
-        scale = time.scale or SCALES.get(systems[row].lower() if systems else "", "utc")
-        if scale != "utc" or _STATES_A_SCALE.search(text):
-            try:
-                if (date := parse_date(text)).form == "time":
-                    foreign.setdefault(date.scale or scale, {})[row] = date
-            except InputError:
-                pass  # it will be reported with its row
-    for scale, dates in foreign.items():
-        utc = in_scale(time_from_jd(julian_dates(list(dates.values()), scale), scale), "utc")
-        for row, text in zip(dates, iso_text(utc, 6, "T").tolist(), strict=True):
-            texts[row] = text
-    return texts
+def _check_frame(field: str, text: str) -> None:
+    is_other = _OTHER_FRAME.fullmatch(text) if field == "frame" else not _J2000.fullmatch(text)
+    if field in STATEMENTS and is_other:
+        raise FormatError(f"{field} is {text!r}: places must be astrometric, in ICRS or J2000")
 
 
-def _check_statements(fields: _ades.Fields) -> None:
-    for name in fields.keys() & STATEMENTS:
-        text = fields[name]
-        if name == "timesys" and text.lower() not in SCALES:
-            raise FormatError(f"timesys is {text!r}, not a time scale such as UTC or TAI")
-        is_other = _OTHER_FRAME.fullmatch(text) if name == "frame" else not _J2000.fullmatch(text)
-        if name != "timesys" and is_other:
-            raise FormatError(f"{name} is {text!r}: places must be astrometric, in ICRS or J2000")
-
-
-def _unit_scales(table: Table, headings: dict[str, Heading], source: str) -> dict[str, float]:
+def _unit_scales(cells: Cells, source: str) -> dict[str, float]:
     """What the numbers of a column are multiplied by, to be in the unit that ADES has for them."""
-    cells, scales = Cells(table.columns, headings), {}
+    headings, scales = cells.headings, {}
     for field in headings.keys() & FIELD_UNITS.keys():
         heading, wanted = headings[field], FIELD_UNITS[field]
         unit = None if heading.unit.casefold() in ("hms", "dms") else cells.unit(field)

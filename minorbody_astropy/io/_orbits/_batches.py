@@ -8,6 +8,7 @@ import numpy as np
 from ..._errors import FormatError, MinorBodyError
 from ..._tables._problems import Problems
 from ..._units import GAUSS_GM
+from ...orbits._elements import B1950_TO_J2000, rotate_state
 from ...orbits._fields import Fields
 from ...orbits._from_table import read_table
 from ...orbits._joining import concatenate
@@ -53,7 +54,7 @@ def from_records(
 ) -> Fields:
     """The good orbits of numbered items, each of which `parse` turns into one row of columns.
 
-    A row may also name the "gm" of its elements.
+    A row may also name the "gm" of its elements, and say that they are "b1950".
     """
     orbits = []
     for number, item in items:
@@ -63,7 +64,14 @@ def from_records(
             problems.add(number, str(error), place)
             continue
         gm, terms = row.pop("gm", GAUSS_GM), row.pop("covariance_terms", ())
+        is_b1950 = row.pop("b1950", False)
         columns = {name: np.array([value]) for name, value in row.items()}
         columns["covariance_terms"] = terms
-        orbits.append(from_columns(columns, [number], problems, place=place, gm=gm))
+        fields = from_columns(columns, [number], problems, place=place, gm=gm)
+        orbits.append(from_b1950(fields) if is_b1950 else fields)
     return concatenate(orbits)
+
+
+def from_b1950(fields: Fields) -> Fields:
+    """Correct orbits whose elements were taken as J2000, but are of the equinox B1950."""
+    return fields._replace(state=rotate_state(B1950_TO_J2000, fields.state))

@@ -85,7 +85,7 @@ def test_a_table_without_designations():
         (at("2024-12-13"), "no time of day"),
         (at("2024-12-32T06:00:00+03:00"), "not in the calendar"),
         (at("9999999.5"), "not in the calendar"),
-        (at("2460657.75", HEADER.replace("obsTime", "JD (GPS)")), "time scale or unit"),
+        (at("2460657.75", HEADER.replace("obsTime", "JD (GPS)")), "GPS"),
         (f"{HEADER[:-4]}\n{ROW[:-4]}", "no column stn"),
         (f"{HEADER},RA\n{ROW},1", "'RA' stands twice"),
         (f"{HEADER},rmsRA [km]\n{ROW},1", "expected arcsec"),

@@ -5,7 +5,7 @@ from collections import Counter
 import astropy.units as u
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
 from minorbody_astropy import read_observations
 from tests.io.observations.astrometry import assert_same, seconds_between
@@ -93,8 +93,7 @@ def test_psv_and_xml_agree(reference, stem, kind, rows):
 def test_radar_in_80_columns_agrees_with_ades(reference):
     obs80 = read_observations(reference / "astrometry_obs80/4179_toutatis_radar_split.obs")
     ades = read_observations(reference / "astrometry_ades/4179_toutatis_radar.psv")
-    assert_same(obs80, ades, set(ades.colnames) - {"time", "ref"})
-    assert_allclose(seconds_between(obs80["time"], ades["time"]), 0, atol=0.0864 / 2)
+    assert_same(obs80, ades, set(ades.colnames) - {"ref"})
 
 
 @pytest.mark.parametrize(

@@ -196,8 +196,8 @@ def test_mpc_orb_is_ecliptic_in_tt_with_a_scaled_yarkovsky_term(wrap):
 
 def test_another_term_of_mpc_orb_is_named_and_left_out():
     document = samples.mpc_orb()
-    document["CAR"]["coefficient_names"][6] = "srp"
-    with pytest.warns(mb.MinorBodyWarning, match="2015 XA has .* not modelled: srp"):
+    document["CAR"]["coefficient_names"][6] = "spin"
+    with pytest.warns(mb.MinorBodyWarning, match="2015 XA has .* not modelled: spin"):
         (orbit,) = mb.read_orbits(encoded(document))
     assert orbit.nongrav is None
     assert orbit.covariance.shape == (6, 6)

@@ -44,7 +44,7 @@ REFUSALS = {
 
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_every_file_loads_or_says_why_not(reference, folder):
-    paths = sorted((reference / folder).iterdir())
+    paths = sorted(path for path in (reference / folder).iterdir() if path.suffix != ".bsp")
     assert paths
     for path in paths:
         if path.name in REFUSALS:

@@ -1,13 +1,14 @@
 """What the Minor Planet Center's text and JSON files share: TT, the calendar, comet magnitudes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from ...._time._calendar import calendar_days
 from ...._time._scales import tdb_minus_tt
 from ...._units import J2000, SECONDS_PER_DAY, Floats
 
-_GREGORIAN_REFORM = 2299160.5  # 1582 October 15
+SLOPE_PER_K = 2.5  # a comet's law is g + 5 log Δ + 2.5 k log r, where JPL's has K1 log r
 
 
 def tt_to_tdb(days: Floats) -> Floats:
@@ -21,24 +22,25 @@ def comet_columns(printed: Mapping[str, Floats], rejected: dict[int, str]) -> di
     columns = {name: printed[name] for name in ("q", "e", "argp", "node", "inc")}
     for name, what in (("tp", "perihelion"), ("epoch", "epoch")):
         date = [printed[f"{what} {part}"] for part in ("year", "month", "day")]
-        columns[name] = tt_to_tdb(_calendar_days(*date))
-        given = ~np.isnan(date).all(axis=0) | (name == "tp")
-        for row in np.flatnonzero(given & np.isnan(columns[name])).tolist():
-            rejected.setdefault(row, f"the {what} date is missing or not in the calendar")
-    # The MPC's law is g + 5 log Δ + 2.5 k log r.
-    return columns | {"M1": printed["g"], "K1": 2.5 * printed["k"]}
+        columns[name] = tt_to_tdb(dated(date, what, rejected))
+    for row in np.flatnonzero(np.isnan(columns["tp"])).tolist():
+        rejected.setdefault(row, "the perihelion date is missing or not in the calendar")
+    return columns | {"M1": printed["g"], "K1": SLOPE_PER_K * printed["k"]}
 
 
-def _calendar_days(year: Floats, month: Floats, day: Floats) -> Floats:
-    """Days from J2000.0; NaN if there is no such date. Old catalogues have a day 0."""
-    days = _from_calendar(year, month, day)
-    in_month = (day >= 0) & (days < _from_calendar(year, month + 1, np.ones_like(day)))
-    return np.where(in_month & (year % 1 == 0) & np.isin(month, range(1, 13)), days, np.nan)
+def dated(date: Sequence[Floats], what: str, rejected: dict[int, str]) -> Floats:
+    """Days from years, months and days, NaN if all are blank. A false date is `rejected`."""
+    days = calendar_days(*date)
+    for row in np.flatnonzero(np.isnan(days) & ~np.isnan(date).all(axis=0)).tolist():
+        rejected.setdefault(row, f"the {what} date is missing or not in the calendar")
+    return days
 
 
-def _from_calendar(year: Floats, month: Floats, day: Floats) -> Floats:
-    """By the Julian calendar until the reform (Meeus, Astronomical Algorithms, chapter 7)."""
-    y, m = np.where(month > 2, year, year - 1), np.where(month > 2, month, month + 12)
-    eve = np.floor(365.25 * (y + 4716)) + np.floor(30.6001 * (m + 1)) - 1524.5
-    eve += np.where(eve + day >= _GREGORIAN_REFORM + 10, 2 - y // 100 + y // 400, 0)
-    return eve - J2000 + day
+def joined(*parts: object) -> str:
+    """A name from those of its parts that are present."""
+    return " ".join(str(part).strip() for part in parts if part)
+
+
+def aliases(names: Iterable[object]) -> str:
+    """An orbit's other names, in the form in which it keeps them."""
+    return " ".join(f"({str(name).strip(' ()')})" for name in names if name)

@@ -8,12 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._units import GAUSS_GM, Floats
-from ...orbits._covariance import transform_covariance
-from ...orbits._elements import rotate_state, to_elements
-from ...orbits._frames import rotate_covariance, to_icrf
-from ...orbits._given_covariance import of_state
-from ...orbits._validation import state_from_elements
+from ...._units import GAUSS_GM, Floats
+from ....orbits._covariance import transform_covariance
+from ....orbits._elements import rotate_state, to_elements
+from ....orbits._frames import rotate_covariance, to_icrf
+from ....orbits._given_covariance import of_state
+from ....orbits._validation import state_from_elements
 
 
 def _cartesian(values: Floats) -> Floats:

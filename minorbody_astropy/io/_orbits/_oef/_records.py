@@ -10,22 +10,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import FormatError, InputError
-from ..._limits import BATCH_ROWS
-from ..._tables._json import as_number
-from ..._tables._problems import Problems
-from ..._tables._source import Source
-from ..._time._dates import SCALES
-from ..._time._scales import tdb_days, time_from_jd
-from ..._units import J2000, J2000_MJD, Floats
-from ...orbits._covariance import correlation_roots
-from ...orbits._fields import Fields
-from ...orbits._frames import elements_to_icrf
-from ...orbits._nongrav import INVERSE_SQUARE
-from ...orbits._rows import A1_PER_AREA_TO_MASS
-from .._observations._fields import respelt
+from ...._errors import FormatError, InputError
+from ...._limits import BATCH_ROWS
+from ...._tables._json import as_number
+from ...._tables._problems import Problems
+from ...._tables._source import Source
+from ...._time._dates import SCALES
+from ...._time._scales import tdb_days, time_from_jd
+from ...._units import J2000, J2000_MJD, Floats
+from ....orbits._covariance import correlation_roots
+from ....orbits._fields import Fields
+from ....orbits._frames import elements_to_icrf
+from ....orbits._nongrav import INVERSE_SQUARE
+from ....orbits._rows import A1_PER_AREA_TO_MASS
+from ..._observations._fields import respelt
+from .._batches import from_columns
 from . import _element_sets
-from ._batches import from_columns
 
 # The two parameters of OrbFit's model 1, in au/day²: the area-to-mass ratio, and Yarkovsky's term.
 _TERMS = {"A1": A1_PER_AREA_TO_MASS, "A2": 1e-10}
@@ -60,7 +60,7 @@ class _Record(NamedTuple):
 
 def is_oef(source: Source) -> bool:
     """Whether the header names the format."""
-    return bool(re.search(r"(?im)^\s*format\s*=\s*'?OEF", source.head))
+    return bool(re.search(r"(?im)^[ \t]*format\s*=\s*'?OEF", source.head))
 
 
 def read_oef(source: Source, problems: Problems) -> Iterator[Fields]:

@@ -6,17 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import FormatError, first_few
-from ..._tables._json import as_number, listed, member
-from ..._tables._problems import Problems
-from ..._units import GAUSS_GM, J2000, Floats
-from ...orbits._covariance import COMETARY, from_cometary
-from ...orbits._elements import JPL_GM
-from ...orbits._nongrav import WATER_ICE
-from ...orbits._states import NONGRAV_COLUMNS, Photometry
+from ...._errors import FormatError, first_few
+from ...._tables._json import as_number, listed, member
+from ...._tables._problems import Problems
+from ...._units import GAUSS_GM, J2000, Floats
+from ....orbits._covariance import COMETARY, from_cometary
+from ....orbits._elements import JPL_GM
+from ....orbits._nongrav import WATER_ICE
+from ....orbits._states import NONGRAV_COLUMNS, Photometry
+from .._mpc._conventions import aliases
 
 _ELEMENTS = {"e": "e", "q": "q", "inc": "i", "node": "om", "argp": "w"}
 _TERMS = {name.upper(): name for name in NONGRAV_COLUMNS}
+_UNITS = {
+    **dict.fromkeys(("q", "R0"), "au"),
+    **dict.fromkeys(("i", "om", "w"), "deg"),
+    **dict.fromkeys(("A1", "A2", "A3"), "au/d^2"),
+    "tp": "tdb jed d",
+    "DT": "d days",
+}
 _LABELS = {"peri": "argp", "i": "inc"} | _TERMS
 
 
@@ -30,6 +38,15 @@ def sbdb_record(document: Any, problems: Problems) -> dict[str, Any]:
     if not isinstance(orbit := member(document, "orbit"), dict):
         raise FormatError(_excuse(document))
     name = str(member(document, "object", "fullname") or member(document, "object", "des") or "")
+    if str(equinox := orbit.get("equinox") or "J2000") != "J2000":
+        raise FormatError(f"the equinox of {name} is {equinox!r}, and only J2000 is understood")
+    for limit in ("before", "after"):
+        if date := orbit.get(f"not_valid_{limit}"):
+            problems.note(f"JPL says that the orbit of {name} is not valid {limit} {date}")
+    for item in (*listed(orbit, "elements"), *listed(orbit, "model_pars")):
+        label, unit = str(member(item, "name")), member(item, "units")
+        if unit and label in _UNITS and str(unit).casefold() not in _UNITS[label].split():
+            raise FormatError(f"{label} is in {unit!r}, not in {_UNITS[label].split()[0]}")
     physical = _by_name(listed(document, "phys_par"))
     record = {key: as_number(physical.get(key), key) for key in Photometry._fields}
     record |= _force_terms(orbit, name, problems)
@@ -40,6 +57,10 @@ def sbdb_record(document: Any, problems: Problems) -> dict[str, Any]:
     elements = _elements(solution, problems)
     if covariance:
         record |= _cartesian_covariance(covariance, elements, gm)
+    alternatives = listed(document, "object", "des_alt")
+    others = [member(item, key) for item in alternatives for key in ("pri", "des")]
+    if others := [other for other in others if isinstance(other, str) and other not in name]:
+        record["aliases"] = aliases(others)
     return record | elements | {"name": name.strip(), "gm": gm}
 
 

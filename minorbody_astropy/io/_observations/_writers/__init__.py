@@ -1,0 +1,1 @@
+"""Observations as the text that the Minor Planet Center and other programs take."""

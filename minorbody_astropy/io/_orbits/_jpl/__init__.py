@@ -1,0 +1,1 @@
+"""JPL's formats of orbits."""

@@ -1,0 +1,1 @@
+"""OrbFit's Orbital Element Format."""
