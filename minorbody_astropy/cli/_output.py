@@ -188,7 +188,10 @@ def without(table: QTable, *names: str) -> QTable:
 
 
 def _chosen(table: QTable, names: list[str]) -> QTable:
+    """The columns of these lower-case names. One of the user's own may have capitals."""
+    spelt = {name.lower(): name for name in table.colnames}
+    spelt |= {name: name for name in table.colnames}
     for name in names:
-        if name not in table.colnames:
+        if name not in spelt:
             raise unknown_name("column", name, table.colnames)
-    return table[list(dict.fromkeys(names))]
+    return table[list(dict.fromkeys(spelt[name] for name in names))]

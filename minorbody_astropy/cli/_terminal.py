@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import astropy.units as u
 import erfa
 import numpy as np
+from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 
@@ -29,7 +30,7 @@ _FORMAT_OF_COLUMN = {
         ".8f": "a q e distance",
         ".6f": "inc node argp M",
         ".4f": "ecliptic_lon ecliptic_lat galactic_lon galactic_lat helio_lon helio_lat",
-        ".3f": "latitude longitude",
+        ".3f": "latitude longitude tisserand shadow",
         ".2f": "airmass moon_illumination H sigma palermo",
         ".2e": "probability probability_error",
         ".3g": "energy",
@@ -98,6 +99,8 @@ def report(kind: str, message: object) -> None:
 
 
 def _format(name: str, column: Any) -> _Column:
+    if isinstance(column, SkyCoord):
+        return _Column(name, "", list(column.to_string("hmsdms", sep=":", precision=2)), "<")
     if isinstance(column, Time):
         return _Column(name, column.scale.upper(), _dates(column), "<")
     values = np.asarray(getattr(column, "unmasked", column))

@@ -59,6 +59,9 @@ def add_legend(ax: Any, most: int = MOST_NAMES, *, inside: bool = False) -> None
 
 def add_labels(ax: Any, labels: Iterable[Label]) -> None:
     """Write each label at the clearest corner of its point; or, if none is free, not at all."""
+    from matplotlib.patheffects import withStroke
+
+    halo = [withStroke(linewidth=2, foreground="white")]
     ax.figure.draw_without_rendering()  # settles the layout
     taken = [legend.get_window_extent()] if (legend := ax.get_legend()) else []
     tracks = [line for line in ax.lines if line.get_linestyle() == "-"][:MOST_NAMES]
@@ -74,7 +77,7 @@ def add_labels(ax: Any, labels: Iterable[Label]) -> None:
                 free.append((crossings, corner, box))
         if free:
             _, corner, box = min(free, key=lambda choice: choice[0])
-            note.set(**corner)
+            note.set(**corner, path_effects=halo)
             taken.append(box)
         else:
             note.remove()

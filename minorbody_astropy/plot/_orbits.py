@@ -10,7 +10,7 @@ from .._units import Floats
 from ..orbits._elements import ECLIPTIC_TO_ICRF, to_elements
 from ..orbits._orbit import Orbit, as_orbit
 from ..planets._kernel import open_kernel
-from ._canvas import MOST_NAMES, add_legend, literal, new_axes
+from ._canvas import MOST_NAMES, Label, add_labels, add_legend, literal, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "neptune")
 _MOST_CURVES = 200  # more of them hide each other
+_MOST_DATES = 24  # beside the dots
 _SAME_EPOCH = 1e-3  # days
 
 
@@ -25,8 +26,9 @@ def orbits(orbit: Orbit, *, ax: "Axes | None" = None) -> "Figure":
     """Draw osculating orbits among the planets', seen from the north pole of the J2000 ecliptic.
 
     A dot marks each body at its epoch, and the planets too if all epochs are the same: use
-    `~minorbody_astropy.propagate` to choose the date. The part of an orbit south of the ecliptic
-    is dashed. Beyond 200 orbits, only the dots are drawn.
+    `~minorbody_astropy.propagate` to choose the date. Otherwise each dot has its date beside it.
+    The part of an orbit south of the ecliptic is dashed. Beyond 200 orbits, only the dots are
+    drawn.
 
     Parameters
     ----------
@@ -53,9 +55,18 @@ def orbits(orbit: Orbit, *, ax: "Axes | None" = None) -> "Figure":
         _draw_planet(ax, planet, kernel.state(planet, day) - kernel.state("sun", day), reach, dated)
     ax.plot(0, 0, "o", color="gold", markeredgecolor="darkorange", markersize=6)
 
+    dates = []
     if len(orbit) > _MOST_CURVES:
         ax.plot(*position[:, :2].T, ".", markersize=1, zorder=1)
     else:
+        dates = (
+            []
+            if dated
+            else [
+                Label(iso_date(day + _SAME_EPOCH), x, y, "0.3")
+                for day, (x, y, _) in zip(epoch, position, strict=True)
+            ]
+        )
         labelled = set() if len(set(orbit.name)) <= MOST_NAMES else set(orbit.name)
         for row, name in enumerate(orbit.name):
             _draw_body(ax, state[row], reach, "" if name in labelled else literal(name))
@@ -63,9 +74,11 @@ def orbits(orbit: Orbit, *, ax: "Axes | None" = None) -> "Figure":
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.set(xlabel="x, au (toward the equinox)", ylabel="y, au")
     ax.set_title(
-        iso_date(day + _SAME_EPOCH) if dated else "Each body at its own epoch", fontsize="medium"
+        iso_date(day + _SAME_EPOCH) if dated else "Each dot at its own date (TDB)",
+        fontsize="medium",
     )
     add_legend(ax, inside=True)
+    add_labels(ax, dates[:: len(dates) // _MOST_DATES + 1])
     return ax.figure
 
 

@@ -1,4 +1,4 @@
-"""Tracks on the sky."""
+"""Finder charts: tracks and points on the sky."""
 
 import math
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,9 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._time._scales import tdb_days
 from .._units import Floats, strip
+from ..sky._outlines import field_outlines
 from ._canvas import (
     MOST_NAMES,
     Label,
@@ -23,6 +25,9 @@ from ._canvas import (
     literal,
     new_axes,
 )
+from ._outlines import SIGMAS, Outline, error_ellipses, field_of_view
+from ._sky_axes import frame_sky
+from ._stars import draw_stars
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,21 +35,37 @@ if TYPE_CHECKING:
 
 _MOST_NAMED = 100  # points
 _DATES = 13  # to share among the tracks
-_WHOLE_SKY = 380  # degrees of right ascension, with a margin
-_TICK_SECONDS = np.outer([1, 60, 3600], [1, 2, 5, 10, 20, 30]).ravel()  # of time, or of arc
-_TICK_HOURS = 3600 * np.array([1, 2, 4])
 
 
-def sky_track(table: QTable, *, ax: "Axes | None" = None) -> "Figure":
-    """Draw where bodies are on the sky, with north up and east to the left.
+def sky_track(
+    table: QTable,
+    *,
+    stars: Any = None,
+    fov: u.Quantity | None = None,
+    field: Any = None,
+    ax: "Axes | None" = None,
+) -> "Figure":
+    """Draw a finder chart: where bodies are among the stars, with north up and east to the left.
 
     A body with several rows gets a track with dates along it, broken where rows are missing. One
-    with a single row gets a point and its name.
+    with a single row gets a point, its name and its magnitude. If the table has the "uncertainty"
+    columns, the 3σ error ellipse is drawn at each marked date.
 
     Parameters
     ----------
     table : `~astropy.table.QTable`
-        From `~minorbody_astropy.ephemeris` or `~minorbody_astropy.objects_in_field`.
+        From `~minorbody_astropy.ephemeris`, `~minorbody_astropy.objects_in_field` or
+        `~minorbody_astropy.visible`.
+    stars : table, path, `~astropy.coordinates.SkyCoord` or bool, optional
+        A table of your own, with ``ra``, ``dec`` and ``mag`` (or Gaia's columns), or its file. By
+        default, the stars of the "stars" extra, to magnitude 10, if that is installed. `False`
+        draws none.
+    fov : `~astropy.units.Quantity`, optional
+        The field of view of a telescope, to draw about the middle of the track: a diameter, or a
+        width and a height. The chart is made large enough to show it.
+    field : optional
+        What `~minorbody_astropy.objects_in_field` searched, to outline: a pair
+        ``(center, radius)``, or its images or table of exposures.
     ax : `~matplotlib.axes.Axes`, optional
         Where to draw. By default, in a new figure.
 
@@ -56,84 +77,119 @@ def sky_track(table: QTable, *, ax: "Axes | None" = None) -> "Figure":
     table = table[np.isfinite(strip(table["ra"], u.deg, "ra"))]
     if not len(table):
         raise InputError("no row of the table has a position to draw")
-    ra, dec = _in_one_piece(strip(table["ra"], u.deg, "ra")), strip(table["dec"], u.deg, "dec")
-    ax, everyone = new_axes(ax), list(bodies(table))
-    points = [Label(name, ra[rows[0]], dec[rows[0]]) for name, rows in everyone if len(rows) == 1]
+    ra, dec, everyone = (
+        strip(table["ra"], u.deg, "ra"),
+        strip(table["dec"], u.deg, "dec"),
+        list(bodies(table)),
+    )
+    points = [(name, rows[0]) for name, rows in everyone if len(rows) == 1]
     tracks = [(name, rows) for name, rows in everyone if len(rows) > 1]
+    ticks = [_ticked(rows, len(tracks)) for _, rows in tracks]
+    middle = everyone[0][1][len(everyone[0][1]) // 2]
 
-    ax.plot([point.x for point in points], [point.y for point in points], "k.")
-    labels = points if len(points) <= _MOST_NAMED else []
-    for name, rows in tracks:
-        time = table["time"][rows]
-        color = _draw_track(ax, ra[rows], dec[rows], gaps(time), name)
-        if len(tracks) <= MOST_NAMES:
-            marked = rows[:: math.ceil(len(rows) / max(_DATES // len(tracks), 3))]
-            ax.plot(ra[marked], dec[marked], "o", color=color, markersize=4)
-            dates = _dates(table["time"][marked])
-            labels += map(Label, dates, ra[marked], dec[marked], [color] * len(marked))
-    _frame(ax, ra, dec)
+    fields = (
+        [] if field is None else field_outlines(*(field if isinstance(field, tuple) else [field]))
+    )
+    fields += [] if fov is None else [field_of_view(ra[middle], dec[middle], fov)]
+    marked = [row for _, row in points[:_MOST_NAMED]] + [row for rows in ticks for row in rows]
+    ellipses = error_ellipses(table[np.array(marked, int)])
+    all_ra, all_dec = map(np.concatenate, zip((ra, dec), *fields, *ellipses, strict=True))
+    cut = _cut(all_ra)
+    ax, ra = new_axes(ax), _from(cut, ra)
+
+    labels = _draw_points(ax, table, ra, dec, points)
+    for (name, rows), ticked in zip(tracks, ticks, strict=True):
+        color = _draw_track(ax, ra[rows], dec[rows], gaps(table["time"][rows]), name)
+        if ticked.size:
+            ax.plot(ra[ticked], dec[ticked], "o", color=color, markersize=4)
+            dates = _dates(table["time"][ticked])
+            labels += map(Label, dates, ra[ticked], dec[ticked], [color] * len(ticked))
+    _draw_outlines(ax, fields, cut, "field of view", "tab:green")
+    _draw_outlines(ax, ellipses, cut, f"{SIGMAS}σ error", "tab:red")
+    frame_sky(ax, _from(cut, all_ra), all_dec)
+    draw_stars(ax, stars, float(tdb_days(table["time"][middle])))
     if "observer" in table.meta:
-        scale = f"; dates in {table['time'].scale.upper()}" if tracks else ""
-        ax.set_title(f"Seen from {literal(table.meta['observer'])}{scale}", fontsize="medium")
+        ax.set_title(
+            f"Seen from {literal(table.meta['observer'])}{_when(table['time'], bool(tracks))}",
+            fontsize="medium",
+        )
     add_legend(ax, inside=True)
     add_labels(ax, labels)
     return ax.figure
 
 
-def _in_one_piece(ra: Floats) -> Floats:
-    """Right ascensions with the cut moved from 0h to the widest stretch that has no point."""
+def _ticked(rows: NDArray[np.intp], tracks: int) -> NDArray[np.intp]:
+    """The rows of a track that get a date."""
+    return (
+        rows[:: math.ceil(len(rows) / max(_DATES // tracks, 3))]
+        if tracks <= MOST_NAMES
+        else rows[:0]
+    )
+
+
+def _when(time: Time, has_tracks: bool) -> str:
+    scale, (first, last) = (
+        time.scale.upper(),
+        calendar(time)[[calendar(time).argmin(), calendar(time).argmax()]],
+    )
+    if has_tracks:
+        return f"; dates in {scale}"
+    first, last = (np.datetime_as_string(date, "m").replace("T", " ") for date in (first, last))
+    return f"\nat {first} {scale}" if first == last else f"\nfrom {first} to {last} {scale}"
+
+
+def _draw_points(
+    ax: Any, table: QTable, ra: Floats, dec: Floats, points: list[tuple[str, int]]
+) -> list[Label]:
+    """Draw the bodies that have one row, as rings that cannot be taken for stars."""
+    rows = [row for _, row in points]
+    if len(rows) > _MOST_NAMED:
+        ax.plot(ra[rows], dec[rows], ".", color="C0", markersize=2)
+        return []
+    ax.plot(ra[rows], dec[rows], "o", color="C0", markerfacecolor="none", markersize=6)
+    mag = strip(table["mag"], u.mag, "mag") if "mag" in table.colnames else np.full(len(ra), np.nan)
+    texts = (
+        name + (f", mag {mag[row]:.1f}" if np.isfinite(mag[row]) else "") for name, row in points
+    )
+    return list(map(Label, texts, ra[rows], dec[rows], ["C0"] * len(rows)))
+
+
+def _draw_outlines(ax: Any, outlines: list[Outline], cut: float, label: str, color: str) -> None:
+    """As one line, which stops between them and at the cut."""
+    if outlines:
+        ra, dec = map(np.concatenate, zip(*outlines, strict=True))
+        ends = np.cumsum([len(outline[0]) for outline in outlines[:-1]], dtype=int)
+        ax.plot(*_broken(_from(cut, ra), dec, ends), color=color, linewidth=0.9, label=label)
+
+
+def _cut(ra: Floats) -> float:
+    """Where to cut the circle of right ascension: in the widest stretch that has no point."""
     ordered = np.sort(ra % 360)
-    spaces = np.diff(ordered, prepend=ordered[-1] - 360)
-    start = ordered[np.argmax(spaces)]
-    return start + (ra % 360 - start) % 360
+    return ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
+
+
+def _from(cut: float, ra: Floats) -> Floats:
+    return cut + (ra % 360 - cut) % 360
+
+
+def _broken(ra: Floats, dec: Floats, pauses: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """A line that stops at the cut and at each pause."""
+    breaks = np.union1d(pauses, np.flatnonzero(np.abs(np.diff(ra)) > 180) + 1)
+    return np.insert(ra, breaks, np.nan), np.insert(dec, breaks, np.nan)
 
 
 def _draw_track(ax: Any, ra: Floats, dec: Floats, pauses: NDArray[np.intp], name: str) -> Any:
-    """Draw a line that stops at the cut and at each pause, and return its colour."""
-    breaks = np.union1d(pauses, np.flatnonzero(np.abs(np.diff(ra)) > 180) + 1)
-    x, y = np.insert(ra, breaks, np.nan), np.insert(dec, breaks, np.nan)
-    (line,) = ax.plot(x, y, marker=".", markersize=2, linewidth=1, label=name)
+    """Draw a track, and return its colour."""
+    (line,) = ax.plot(*_broken(ra, dec, pauses), marker=".", markersize=2, linewidth=1, label=name)
     return line.get_color()
 
 
 def _dates(time: Time) -> list[str]:
     """Dates as short as they can be and still differ."""
-    for unit in ("D", "m", "s"):
-        if len(set(texts := np.datetime_as_string(calendar(time), unit))) == len(time):
+    clock = calendar(time)
+    # On a chart of a few weeks the hour shows in the place, so it is named unless it is midnight.
+    needs_hour = np.ptp(clock) < np.timedelta64(30, "D") and any(clock != clock.astype("M8[D]"))
+    for unit in ("D", "m", "s")[int(needs_hour) :]:
+        if len(set(texts := np.datetime_as_string(clock, unit))) == len(time):
             break
     return [text.replace("T", " ") for text in texts]
-
-
-def _frame(ax: Any, ra: Floats, dec: Floats) -> None:
-    """Limits that keep the sky's proportions where they can, and sexagesimal ticks."""
-    middle = (dec.max() + dec.min()) / 2
-    squeeze = max(np.cos(np.radians(middle)), 0.01)
-    shape = ax.bbox.width / ax.bbox.height
-    height = 1.3 * max(np.ptp(dec), np.ptp(ra) * squeeze / shape, 1 / 120)
-    width = min(height * shape / squeeze, _WHOLE_SKY)
-    centre = (ra.max() + ra.min()) / 2
-    ax.set_xlim(centre + width / 2, centre - width / 2)
-    ax.set_ylim(max(middle - height / 2, -90), min(middle + height / 2, 90))
-    if width < _WHOLE_SKY:
-        ax.set_aspect(1 / squeeze)
-    ax.set(xlabel="right ascension (ICRF)", ylabel="declination (ICRF)")
-    _ticks(ax.xaxis, 240, np.r_[_TICK_SECONDS[:12], _TICK_HOURS], "ʰᵐˢ")
-    _ticks(ax.yaxis, 3600, _TICK_SECONDS, "°′″")
-
-
-def _ticks(axis: Any, seconds_per_degree: int, steps: NDArray[np.int64], signs: str) -> None:
-    from matplotlib.ticker import MultipleLocator
-
-    span = np.ptp(axis.get_view_interval()) * seconds_per_degree
-    step = steps[min(np.searchsorted(steps, span / 7), len(steps) - 1)]
-    parts = 1 + (step < 3600) + (step < 60)
-
-    def label(degrees: float, _: int) -> str:
-        seconds = round(degrees * seconds_per_degree)
-        sign = "" if axis.axis_name == "x" else "−" if seconds < 0 else "+"
-        seconds = abs(seconds) if sign else seconds % 86400
-        values = (seconds // 3600, seconds // 60 % 60, seconds % 60)[:parts]
-        return sign + "".join(f"{value:02}{s}" for value, s in zip(values, signs, strict=False))
-
-    axis.set_major_locator(MultipleLocator(step / seconds_per_degree))
-    axis.set_major_formatter(label)

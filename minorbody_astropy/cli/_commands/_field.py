@@ -94,7 +94,7 @@ def run(args: Namespace) -> None:
             table[name] = np.ma.filled(table[name], np.nan) * u.pix
         return table if several else _output.without(table, "field")
 
-    _output.deliver(chunks(), args, title, "sky_track", for_terminal)
+    _output.deliver(chunks(), args, title, "sky_track", for_terminal, field=fields[:2])
 
 
 def _check_usage(args: Namespace) -> None:

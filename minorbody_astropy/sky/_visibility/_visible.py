@@ -20,7 +20,7 @@ from ...orbits._orbit import Orbit, as_orbit
 from ...planets._kernel import open_kernel
 from .._night import Site, dark_hours, night_date, night_number, whole_seconds
 from .._observable import Limits
-from .._table import ephemeris_table
+from .._table import SkyTable, ephemeris_table
 from ._constellations import constellations
 from ._survey import Sightings, Survey
 
@@ -150,7 +150,9 @@ def _table(orbit: Orbit, found: Sightings, site: Site, meta: dict[str, str]) -> 
         "constellation": constellations(toward),
         "moon_separation": rows["moon_separation"],
     }
-    return QTable({name: column[order] for name, column in columns.items()}, meta=meta, copy=False)
+    return SkyTable(
+        {name: column[order] for name, column in columns.items()}, meta=meta, copy=False
+    )
 
 
 def _utc(days: Floats) -> Time:
