@@ -556,8 +556,9 @@ class Orbit:
         return self._new(self._fields._replace(**fields))
 
     def _states(self) -> States:
-        flat = self.ravel()._fields
-        return States(flat.epoch, flat.state, flat.nongrav, flat.status, flat.n_ratio)
+        fields, size, axes = self._fields, self.size, self.ndim
+        arrays = fields.epoch, fields.state, fields.nongrav, fields.status, fields.n_ratio
+        return States._make(x if x is None else x.reshape(size, *x.shape[axes:]) for x in arrays)
 
     def _at(self, time: Time, state: Floats, status: Any, covariance: Floats | None = None) -> Self:
         """These n bodies at m times, from states (n, m, 6), statuses and covariances."""
