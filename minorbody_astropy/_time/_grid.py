@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -21,16 +21,20 @@ def on_grid(function: _Function, days: Floats, step: float) -> Floats:
     """
     position = days / step
     cell = np.floor(position)
-    x = position - cell
+    position -= cell
     if np.ndim(days) == 0 and math.isfinite(cell):
-        b, rise, bend, next_bend = _one_cell(function, float(cell), step)
+        coefficients: Iterator[Floats] = iter(_one_cell(function, float(cell), step))
     else:
         cells, index = _distinct(cell)
         nodes, where = np.unique(np.add.outer([-1, 0, 1, 2], cells), return_inverse=True)
         values = np.asarray(function(nodes * step))
-        differences = _differences(*(values.take(row, axis=-1) for row in where))
-        b, rise, bend, next_bend = (array.take(index, axis=-1) for array in differences)
-    return b + x * rise + x * (x - 1) / 6 * ((2 - x) * bend + (1 + x) * next_bend)
+        cubics = _cubic(*(values.take(row, axis=-1) for row in where))
+        coefficients = (coefficient.take(index, axis=-1) for coefficient in cubics)
+    result = next(coefficients) + 0.0
+    for coefficient in coefficients:
+        result *= position
+        result += coefficient
+    return result
 
 
 def _distinct(cell: Floats) -> tuple[Floats, np.ndarray]:
@@ -42,8 +46,10 @@ def _distinct(cell: Floats) -> tuple[Floats, np.ndarray]:
 
 @functools.lru_cache(maxsize=256)
 def _one_cell(function: _Function, cell: float, step: float) -> tuple[Floats, ...]:
-    return _differences(*np.asarray(function((cell + np.arange(-1, 3)) * step)).T)
+    return _cubic(*np.asarray(function((cell + np.arange(-1, 3)) * step)).T)
 
 
-def _differences(a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[Floats, ...]:
-    return b, c - b, a - 2 * b + c, b - 2 * c + d
+def _cubic(a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[Floats, ...]:
+    """The coefficients, the highest first, of the cubic with these values at −1, 0, 1 and 2."""
+    third, second = (d - a) / 6 + (b - c) / 2, (a + c) / 2 - b
+    return third, second, c - b - second - third, b

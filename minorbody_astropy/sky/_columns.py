@@ -21,17 +21,15 @@ _JUPITER = 5.2026  # au: its mean semi-major axis
 
 
 def _standard(rows: Sightlines) -> Values:
-    ra, dec = spherical(rows.offset)
-    east, north = rows.on_sky(rows.offset_rate)
     return {
-        "ra": ra,
-        "dec": dec,
-        "ra_rate": east / rows.delta,
-        "dec_rate": north / rows.delta,
+        "ra": rows.ra,
+        "dec": rows.dec,
+        "ra_rate": rows.ra_rate,
+        "dec_rate": rows.dec_rate,
         "delta": rows.delta,
         "delta_rate": rows.radial_velocity,
         "r": rows.r,
-        "elongation": rows.separation(rows.view.apparent_sun),
+        "elongation": rows.elongation,
         "phase_angle": rows.phase,
         "mag": magnitude(rows.photometry, rows.r, rows.delta, rows.phase) + rows.dimming,
     }
@@ -64,10 +62,9 @@ def _moon(rows: Sightlines) -> Values:
 def _geometry(rows: Sightlines) -> Values:
     position, velocity = rows.heliocentric[:, :3], rows.heliocentric[:, 3:]
     ecliptic = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, rows.offset))
-    galactic = erfa.icrs2g(*spherical(rows.offset))
+    galactic = erfa.icrs2g(rows.ra, rows.dec)
     heliocentric = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, position))
     bisector = spherical(erfa.trxp(ECLIPTIC_TO_ICRF, rows.astrometric + direction(rows.from_sun)))
-    motion = rows.on_sky(rows.offset_rate)
     return {
         "ecliptic_lon": ecliptic[0],
         "ecliptic_lat": ecliptic[1],
@@ -77,10 +74,10 @@ def _geometry(rows: Sightlines) -> Values:
         "helio_lat": heliocentric[1],
         "r_rate": dot(position, velocity) / norm(position),
         "true_anomaly": _true_anomaly(position, velocity),
-        "motion_pa": polar_angle(*motion),
+        "motion_pa": polar_angle(rows.ra_rate, rows.dec_rate),
         "antisun_pa": polar_angle(*rows.on_sky(position)),
         "antivelocity_pa": polar_angle(*rows.on_sky(-velocity)),
-        "rate": np.hypot(*motion) / rows.delta,
+        "rate": np.hypot(rows.ra_rate, rows.dec_rate),
         "pab_lon": bisector[0],
         "pab_lat": bisector[1],
         "tisserand": _tisserand(position, velocity),

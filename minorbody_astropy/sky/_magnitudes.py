@@ -15,9 +15,9 @@ _LARGEST_PHASE = np.radians(150)
 
 def magnitude(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
     """By the first law that a body has the parameters for: total, H-G, nuclear."""
-    result = np.full_like(r, np.nan)
+    result = r + np.nan
     for law, absolute in ((nuclear, body.M2), (h_g, body.H), (total, body.M1)):
-        if (known := ~np.isnan(absolute)).any():
+        if np.count_nonzero(known := np.isfinite(absolute)):
             np.copyto(result, law(body, r, delta, phase), where=known)
     return result
 
@@ -30,7 +30,7 @@ def h_g(body: Photometry, r: Floats, delta: Floats, phase: Floats) -> Floats:
     G = np.where(np.isnan(body.G), _DEFAULT_G, body.G)
     tangent = np.tan(phase / 2)
     phi1, phi2 = np.exp(-3.33 * tangent**0.63), np.exp(-1.87 * tangent**1.22)
-    V = body.H + 5 * np.log10(r * delta) - 2.5 * np.log10((1 - G) * phi1 + G * phi2)
+    V = body.H + 2.5 * np.log10((r * delta) ** 2 / ((1 - G) * phi1 + G * phi2))
     return np.where(phase > _LARGEST_PHASE, np.inf, V)
 
 

@@ -21,7 +21,7 @@ def hidden_sun(
     sphere with no air.
     """
     hidden = 0.0 * r
-    rows = np.flatnonzero((r > _NEAREST) & (r < _FARTHEST))
+    rows = ((r > _NEAREST) & (r < _FARTHEST)).nonzero()[0]
     for body, reach in _REACH.items():  # the Moon's shadow lies within the Earth's reach
         if not rows.size:
             break

@@ -1,24 +1,27 @@
 """From propagated states to the table that the user gets."""
 
+import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import GCRS, CartesianRepresentation, SkyCoord, SphericalRepresentation
 from astropy.table import Column, QTable
 from astropy.table.pprint import TableFormatter
+from astropy.utils.masked import Masked
 
-from .._units import AU_PER_DAY, Floats, Integers, dress
+from .._units import AU_PER_DAY, Floats, Integers
 from ..dynamics._sampling import Samples
 from ..orbits._orbit import Orbit
 from ..orbits._states import Photometry
-from ._columns import DECIMALS, GROUPS, STANDARD
+from ._columns import DECIMALS, GROUPS, STANDARD, Group
 from ._sightlines import Sightlines
 from ._viewpoint import Viewpoint
 
 # A round number of rows whose temporaries, 32 kB to a column, stay in the processor's cache.
 _CHUNK = 4096
+_BASES = (u.au, u.day, u.rad, u.mag)
 
 
 class _Rounding(TableFormatter):
@@ -40,6 +43,15 @@ class SkyTable(QTable):
     TableFormatter = _Rounding
 
 
+class _Layout(NamedTuple):
+    """The numeric columns of a table."""
+
+    names: tuple[str, ...]
+    units: tuple[u.UnitBase, ...]
+    sizes: Floats  # (columns, 1): of each unit, in au, days and radians
+    descriptions: tuple[str, ...]
+
+
 def ephemeris_table(
     orbit: Orbit,
     owner: Integers,
@@ -54,38 +66,48 @@ def ephemeris_table(
     `owner` indexes the flattened `orbit`. `samples` holds the states at emission, and `covariance`
     that of the position, in the order of the rows once their leading axes are flattened.
     """
-    groups = [STANDARD, *(GROUPS[name] for name in extra)]
+    groups, layout = _layout(tuple(extra))
     barycentric = samples.barycentric.reshape(-1, 6)
     heliocentric = samples.heliocentric.reshape(-1, 6)
     photometry = np.array(orbit._photometry).reshape(len(Photometry._fields), -1)
-    values: dict[str, Floats] = {}
+    values, vectors = np.empty((len(layout.units), len(owner))), []
     for start in range(0, max(len(owner), 1), _CHUNK):
         chunk = slice(start, start + _CHUNK)
-        rows = Sightlines(
-            view,
-            instant[chunk],
-            np.asfortranarray(barycentric[chunk]),
-            np.asfortranarray(heliocentric[chunk]),
-            Photometry(*photometry.take(owner[chunk], axis=1)),
-            None if covariance is None else covariance.reshape(-1, 3, 3)[chunk],
-        )
         with np.errstate(all="ignore"):  # what is undefined comes out as NaN, and is masked
-            for group in groups:
-                for name, value in group.compute(rows).items():
-                    if not start:
-                        values[name] = np.empty((len(owner), *value.shape[1:]))
-                    values[name][chunk] = value
+            rows = Sightlines(
+                view,
+                instant[chunk],
+                barycentric[chunk],
+                heliocentric[chunk],
+                Photometry(*photometry.take(owner[chunk], axis=1)),
+                None if covariance is None else covariance.reshape(-1, 3, 3)[chunk],
+            )
+            computed = {name: x for group in groups for name, x in group.compute(rows).items()}
+        np.divide([computed[name] for name in layout.names], layout.sizes, out=values[:, chunk])
+        vectors.append(computed.get("coord"))
 
-    table = SkyTable(meta={"observer": view.label})
-    _attach(table, "name", Column(np.ravel(orbit.name)[owner], copy=False))
+    table = SkyTable()
+    table.meta["observer"] = view.label
+    _attach(table, "name", Column(np.array(orbit.name).take(owner), copy=False))
     _attach(table, "time", view.time_at(instant))
-    for group in groups:
-        for name, (unit, _, description) in group.columns.items():
-            _attach(table, name, dress(values.pop(name), unit), description)
-    if "coord" in values:
-        coord = _coord(values["coord"], view, instant)
+    finite = np.isfinite(values)
+    for i, is_whole in enumerate(finite.all(axis=1).tolist()):
+        column = u.Quantity(values[i], layout.units[i], copy=False)
+        column = column if is_whole else Masked(column, mask=~finite[i])
+        _attach(table, layout.names[i], column, layout.descriptions[i])
+    if "coord" in extra:
+        coord = _coord(np.concatenate(vectors), view, instant)
         _attach(table, "coord", coord, "apparent place and distance, as seen by the observer")
     return table
+
+
+@functools.lru_cache(maxsize=32)
+def _layout(extra: tuple[str, ...]) -> tuple[list[Group], _Layout]:
+    groups = [STANDARD, *(GROUPS[name] for name in extra)]
+    columns = {name: column for group in groups for name, column in group.columns.items()}
+    units, _, descriptions = zip(*columns.values(), strict=True)
+    sizes = np.array([[unit.decompose(_BASES).scale] for unit in units])
+    return groups, _Layout(tuple(columns), units, sizes, descriptions)
 
 
 def _attach(table: QTable, name: str, column: Any, description: str | None = None) -> None:

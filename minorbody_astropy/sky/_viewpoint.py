@@ -49,7 +49,8 @@ class Viewpoint:
         self.label = located.label
         self.kernel, self._time = kernel, time
         self.days = located.days.ravel()
-        self.position, self.velocity = np.hsplit(np.asfortranarray(located.state.reshape(-1, 6)), 2)
+        self.state = np.ascontiguousarray(located.state.reshape(-1, 6))
+        self.position, self.velocity = self.state[:, :3], self.state[:, 3:]
         self._ground, self._precession = located.ground, precession
 
     @cached_property
@@ -62,17 +63,21 @@ class Viewpoint:
         return self._time.take(instant)
 
     @cached_property
+    def sun(self) -> Floats:
+        """The barycentric state of the Sun."""
+        return self.kernel.state("sun", self.days)
+
+    @cached_property
     def to_sun(self) -> Floats:
         """The vector to where the Sun was when its light left it."""
-        return self._line_to("sun")
+        return self._line_to(self.sun)
 
     @cached_property
     def to_moon(self) -> Floats:
         """The same for the Moon."""
-        return self._line_to("moon")
+        return self._line_to(self.kernel.state("moon", self.days))
 
-    def _line_to(self, body: str) -> Floats:
-        state = np.asfortranarray(self.kernel.state(body, self.days))
+    def _line_to(self, state: Floats) -> Floats:
         offset = state[:, :3] - self.position
         return offset - state[:, 3:] * norm(offset)[:, None] / LIGHT_SPEED
 
