@@ -7,17 +7,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._units import Floats
+from .._units import Floats, Integers
 
 _Function: TypeAlias = Callable[[Floats], Floats]
+_Cubics: TypeAlias = tuple[Floats, ...]
+
+_BLOCK, _LONGEST_RUN = 8, 2**14  # cells; round figures, of which the second keeps a run under 2 MB
 
 
 def on_grid(function: _Function, days: Floats, step: float) -> Floats:
     """`function` at `days`, by a cubic through its values at multiples of `step`.
 
     The function may put axes of its own before those of time. The grid is fixed, which makes the
-    result for one time independent of the others. For a single time the values are kept, so give
-    a module's function rather than a new lambda.
+    result for one time independent of the others. The latest values are kept, so give a
+    module's function rather than a new lambda.
     """
     position = days / step
     cell = np.floor(position)
@@ -25,10 +28,7 @@ def on_grid(function: _Function, days: Floats, step: float) -> Floats:
     if np.ndim(days) == 0 and math.isfinite(cell):
         coefficients: Iterator[Floats] = iter(_one_cell(function, float(cell), step))
     else:
-        cells, index = _distinct(cell)
-        nodes, where = np.unique(np.add.outer([-1, 0, 1, 2], cells), return_inverse=True)
-        values = np.asarray(function(nodes * step))
-        cubics = _cubic(*(values.take(row, axis=-1) for row in where))
+        cubics, index = _many_cells(function, cell, step)
         coefficients = (coefficient.take(index, axis=-1) for coefficient in cubics)
     result = next(coefficients) + 0.0
     for coefficient in coefficients:
@@ -37,11 +37,25 @@ def on_grid(function: _Function, days: Floats, step: float) -> Floats:
     return result
 
 
-def _distinct(cell: Floats) -> tuple[Floats, np.ndarray]:
-    """Cells that include all of these, and the index of each. Crowded times need no sorting."""
-    if cell.size and (last := cell.max()) - (first := cell.min()) < cell.size / 4:
-        return np.arange(first, last + 1), (cell - first).astype(np.intp)
-    return np.unique(cell, return_inverse=True)
+def _many_cells(function: _Function, cell: Floats, step: float) -> tuple[_Cubics, Integers]:
+    """The cubics of cells that include all of these, and the index of each."""
+    if cell.size and (last := cell.max()) - (first := cell.min()) < min(cell.size, _LONGEST_RUN):
+        first, last = first - first % _BLOCK, last - last % _BLOCK + _BLOCK
+        return _run_of_cells(function, first, last, step), (cell - first).astype(np.intp)
+    cells, index = np.unique(cell, return_inverse=True)
+    return _cubics(function, cells, step), index
+
+
+@functools.lru_cache(maxsize=8)
+def _run_of_cells(function: _Function, first: float, stop: float, step: float) -> _Cubics:
+    """Crowded times need no sorting, and a search comes back to the same run again and again."""
+    return _cubics(function, np.arange(first, stop), step)
+
+
+def _cubics(function: _Function, cells: Floats, step: float) -> _Cubics:
+    nodes, where = np.unique(np.add.outer([-1, 0, 1, 2], cells), return_inverse=True)
+    values = np.asarray(function(nodes * step))
+    return _cubic(*(values.take(row, axis=-1) for row in where))
 
 
 @functools.lru_cache(maxsize=256)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .._compiled import compiled
+from .._compiled import compiled, inlined
+from .._simd import WIDTH, Vector, load, splat, splat_vector, store
 from .._units import Floats, Integers
 
 
@@ -22,18 +23,19 @@ class Series(NamedTuple):
     radius: Floats  # (n,) half the length of each record
     coefficients: Floats  # (n, terms, 3 or 6)
 
-    def state(self, days: Floats, record: Integers | None = None) -> Floats:
-        """Position and velocity per day, (..., 6), by the `record` that applies or is given."""
-        flat = np.ravel(days)
+    def state(self, days: Floats, record: Integers | None = None, unit: float = 1.0) -> Floats:
+        """Position and velocity per day, (..., 6), by the `record` that applies or is given.
+
+        They are in a `unit` of length that is so many times the series' own.
+        """
+        flat = np.array(days, dtype=np.float64).ravel()
         if record is None:
-            record = np.maximum(self.begin.searchsorted(flat, side="right") - 1, 0)
-        record, radius = record.ravel(), self.radius[record.ravel()]
-        x = (flat - self.middle[record]) / radius
-        coefficients, state = np.require(self.coefficients, float, "CW"), np.empty((len(x), 6))
-        _sum_series(coefficients, 0, record, x, radius, state)
+            record = self.begin[1:].searchsorted(flat, side="right")
+        middle, radius, coefficients = map(_plain, self[1:])
+        arguments = middle, radius, coefficients, record.ravel(), flat, unit, np.empty((7, WIDTH))
+        _sum_series(*arguments, 0, state := np.empty((len(flat), 6)))
         if coefficients.shape[2] == 6:
-            velocity = np.empty_like(state)
-            _sum_series(coefficients, 3, record, x, radius, velocity)
+            _sum_series(*arguments, 3, velocity := np.empty_like(state))
             state[:, 3:] = velocity[:, :3]
         return state.reshape(*np.shape(days), 6)
 
@@ -42,29 +44,55 @@ class Series(NamedTuple):
         return Series(*(field[records] for field in self))
 
 
+def _plain(array: Floats) -> Floats:
+    """The one kind of array for which the sum is compiled."""
+    return (
+        array if array.flags.carray and array.dtype == float else np.array(array, float, order="C")
+    )
+
+
 @compiled
 def _sum_series(
-    coefficients: Floats, axis: int, record: Integers, x: Floats, radius: Floats, out: Floats
+    middle: Floats,
+    radius: Floats,
+    coefficients: Floats,
+    record: Integers,
+    days: Floats,
+    unit: float,
+    lanes: Floats,
+    axis: int,
+    out: Floats,
 ) -> None:
-    """Σ cₖ Tₖ(x) of three components from `axis` on, and its rate. The large c₀ is added last."""
-    for i in range(len(x)):
-        n, twice = record[i], 2.0 * x[i]
-        previous, t, previous_slope, slope = 1.0, x[i], 0.0, 1.0
-        px = py = pz = vx = vy = vz = 0.0
+    """Σ cₖ Tₖ(x) of three components from `axis` on, and its rate. The large c₀ is added last.
+
+    Up to eight consecutive times in one record are taken at once, through the scratch `lanes`.
+    """
+    first = 0
+    while first < len(days):
+        n, count = record[first], 1
+        while count < WIDTH and first + count < len(days) and record[first + count] == n:
+            count += 1
+        for i in range(WIDTH):
+            lanes[6, i] = days[first + (i if i < count else 0)]
+        x = (load(lanes[6]) - middle[n]) / radius[n]
+        previous, t, previous_slope, slope = splat(1.0), x, splat(0.0), splat(1.0)
+        position = velocity = splat_vector(0.0, 0.0, 0.0)
         for k in range(1, coefficients.shape[1]):
-            cx = coefficients[n, k, axis]
-            cy = coefficients[n, k, axis + 1]
-            cz = coefficients[n, k, axis + 2]
-            px, py, pz = px + t * cx, py + t * cy, pz + t * cz
-            vx, vy, vz = vx + slope * cx, vy + slope * cy, vz + slope * cz
-            previous_slope, slope = slope, twice * slope + (2.0 * t - previous_slope)
-            previous, t = t, twice * t - previous
-        out[i, 0] = px + coefficients[n, 0, axis]
-        out[i, 1] = py + coefficients[n, 0, axis + 1]
-        out[i, 2] = pz + coefficients[n, 0, axis + 2]
-        out[i, 3] = vx / radius[i]
-        out[i, 4] = vy / radius[i]
-        out[i, 5] = vz / radius[i]
+            c = _term(coefficients, n, k, axis)
+            position, velocity = position + t * c, velocity + slope * c
+            previous_slope, slope = slope, 2.0 * x * slope + (2.0 * t - previous_slope)
+            previous, t = t, 2.0 * x * t - previous
+        store(lanes, (position + _term(coefficients, n, 0, axis)) / unit)
+        store(lanes[3:], velocity / radius[n] / unit)
+        for i in range(count):
+            for j in range(6):
+                out[first + i, j] = lanes[j, i]
+        first += count
+
+
+@inlined
+def _term(c: Floats, n: int, k: int, axis: int) -> Vector:
+    return splat_vector(c[n, k, axis], c[n, k, axis + 1], c[n, k, axis + 2])
 
 
 def join(pieces: Sequence[Series]) -> Series:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputTypeError, MissingFileError, OutOfRangeError, import_extra
+from .._memo import cache_bytes
 from .._time._scales import iso_date
 from .._units import J2000, Booleans, Floats
 from ._bodies import EARTH_MOON, NAIF_PAIR
@@ -114,16 +115,31 @@ class Kernel:
         days = np.asarray(days, dtype=np.float64)
         if days.size == 0:
             return np.empty((*days.shape, 6))
-        self.check_span(days)
-        interval = self.pages(days.min(), days.max())
+        first, last = (days.min(), days.max()) if days.size > 1 else (days.item(), days.item())
+        if not self.start <= first <= last <= self.stop:
+            self.check_span(days)
+        interval, unit = self.pages(first, last), self.constants["AU"]
         center, _ = pair = NAIF_PAIR[body]
-        state = _series(self.file, pair, *interval).state(days) / self.constants["AU"]
-        return state + self.state(EARTH_MOON, days) if center else state
+        state = _series(self.file, pair, *interval).state(days, unit=unit)
+        if center:
+            state += _series(self.file, NAIF_PAIR[EARTH_MOON], *interval).state(days, unit=unit)
+        return state
 
 
 def open_kernel(kernel: KernelName) -> Kernel:
     """The ephemeris of that name or path. Its index is read once for each version of the file."""
-    path = Path(kernel_path(kernel))
+    path = kernel_path(kernel)
+    return _open_installed(path) if kernel in ("de200", "de440") else _open_path(path)
+
+
+@functools.cache
+def _open_installed(path: str) -> Kernel:
+    """A package's own file does not change, so it need not be looked at again."""
+    return _open_path(path)
+
+
+def _open_path(name: str) -> Kernel:
+    path = Path(name)
     stat = path.stat()
     return _open_version(path, stat.st_mtime_ns, stat.st_size)
 
@@ -133,7 +149,7 @@ def _open_version(path: Path, _modified: int, _size: int) -> Kernel:
     return Kernel(path)
 
 
-@functools.lru_cache(maxsize=16)
+@cache_bytes(50_000_000)  # every body of DE440 for four centuries
 def _series(file: SpkFile, pair: Pair, start: float, stop: float) -> Series:
     return file.read(pair, start, stop)
 

@@ -14,9 +14,10 @@ from .._parts import grid_slices, in_turn, rows_per_part
 from .._tasks import Run
 from .._time._scales import as_time
 from ..dynamics._failures import warn_failures
-from ..dynamics._model import Model, resolve_model
+from ..dynamics._model import Model
 from ..dynamics._sampling import sample
-from ..orbits._orbit import Orbit, as_orbit
+from ..dynamics._trajectory import Trajectory, as_bodies
+from ..orbits._orbit import Orbit
 from ..planets._kernel import open_kernel
 from ._columns import group_names
 from ._observable import Limits
@@ -31,7 +32,7 @@ def ephemeris(*arguments: Any, chunk_size: None = None, **options: Any) -> QTabl
 @overload
 def ephemeris(*arguments: Any, chunk_size: int, **options: Any) -> Iterator[QTable]: ...
 def ephemeris(  # type: ignore[misc]
-    orbit: Orbit,
+    orbit: Orbit | Trajectory,
     time: Any,
     observer: Any = "500",
     *,
@@ -50,16 +51,16 @@ def ephemeris(  # type: ignore[misc]
 
     Parameters
     ----------
-    orbit : Orbit
-        One orbit or many.
+    orbit : Orbit or Trajectory
+        One body or many.
     time : ~astropy.time.Time or str
         The times of observation, in any scale and any order. Strings are UTC.
-    observer : str, ~astropy.coordinates.EarthLocation or ~astropy.coordinates.SkyCoord
+    observer : str, ~astropy.coordinates.EarthLocation, ~astropy.coordinates.SkyCoord or Trajectory
         An MPC observatory code or name (by default the geocentre), a planet or "moon", a place on
-        the Earth (astroplan's ``Observer`` will do), or a spacecraft's positions in GCRS, HCRS or
-        ICRS. An array of observatories or places gives one for each time.
+        the Earth (astroplan's ``Observer`` will do), or a spacecraft's `Trajectory`, or its
+        positions in GCRS, HCRS or ICRS. An array of sites gives one for each time.
     model : str or Model, optional
-        The force model; by default ``conf.model``.
+        The force model; by default ``conf.model``, or that of a trajectory.
     extra : str or sequence of str, optional
         Further groups of columns, from "apparent", "horizon", "moon", "geometry", "comet",
         "coord" and "uncertainty". "coord" is a `~astropy.coordinates.SkyCoord` that astropy
@@ -104,7 +105,7 @@ def ephemeris(  # type: ignore[misc]
     >>> print(f"{row['ra']:.4f}, {row['dec']:.4f}, altitude {row['altitude']:.1f}")
     242.8833 deg, -13.4986 deg, altitude 47.6 deg
     """
-    orbit, time, model = as_orbit(orbit), as_time(time), resolve_model(model)
+    (orbit, model), time = as_bodies(orbit, model), as_time(time)
     limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
     groups, run = group_names(extra, limits.groups), Run(workers, executor, progress)
     if chunk_size is None:
@@ -120,7 +121,7 @@ def ephemeris(  # type: ignore[misc]
 
 
 def _compute(
-    orbit: Orbit,
+    orbit: Orbit | Trajectory,
     time: Time,
     observer: Any,
     model: Model,
@@ -133,17 +134,21 @@ def _compute(
     if "horizon" in extra:
         view.ground()  # refuse now, not after the propagation
 
+    covariance, source = None, orbit._orbit if isinstance(orbit, Trajectory) else orbit
     if "uncertainty" in extra:
-        check_uncertain(orbit, 'the "uncertainty" columns need')
+        check_uncertain(source, 'the "uncertainty" columns need')
         samples, covariance = sample_with_covariance(
-            orbit.ravel(), view.days, view.position, model, run
+            source.ravel(), view.days, view.position, model, run
         )
+    if isinstance(orbit, Trajectory):
+        samples = orbit._sample(view.days, view.kernel, view.position)
+        orbit._warn(samples.status)
     else:
-        samples = sample(orbit._states(), view.days, model, run, observer=view.position)
-        covariance = None
-    warn_failures(orbit, samples.status)
+        if covariance is None:
+            samples = sample(orbit._states(), view.days, model, run, observer=view.position)
+        warn_failures(orbit, samples.status)
 
-    owner, instant = np.indices((orbit.size, time.size)).reshape(2, -1)
+    owner, instant = np.divmod(np.arange(samples.status.size), time.size or 1)
     table = ephemeris_table(orbit, owner, view, instant, samples, extra, covariance)
     table.meta["model"] = str(model)
     return table

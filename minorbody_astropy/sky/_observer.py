@@ -5,13 +5,15 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 import astropy.units as u
+import erfa
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
 from astropy.time import Time
 
 from .._errors import InputError, InputTypeError, UnknownNameError
 from .._time._scales import tdb_days
-from .._units import Floats, strip
+from .._units import Floats
+from ..dynamics._trajectory import Trajectory
 from ..frames._attitude import Attitude
 from ..frames._orientation import ut1_days, ut1_from_tdb
 from ..planets._bodies import body_name
@@ -51,6 +53,9 @@ def resolve_observer(observer: Any, time: Time, kernel: Kernel) -> Observer:
     """Resolve the ``observer`` argument of a public function, in the shape of `time`."""
     days = tdb_days(time)
     kernel.check_span(days)
+    if isinstance(observer, Trajectory):
+        state = observer._as_observer(days, kernel)
+        return Observer(str(observer.ravel().name[0]), days, state)
     if isinstance(observer, SkyCoord | BaseCoordinateFrame):
         origin, state = spacecraft_state(observer, days)
         state = _one_per_time(state, time) + (kernel.state(origin, days) if origin else 0.0)
@@ -61,17 +66,18 @@ def resolve_observer(observer: Any, time: Time, kernel: Kernel) -> Observer:
         return Observer(body, days, kernel.state(body, days))
     label, site = _site(observer)
     sites, earth = _one_per_time(site, time), kernel.state("earth", days)
-    if site.size and not site.any():
+    if site.size and not np.count_nonzero(site):
         return Observer(label, days, earth)
     attitude = Attitude(ut1_days(time, days))
-    return Observer(label, days, attitude.state(site) + earth, Ground(sites, attitude))
+    earth += attitude.state(site)
+    return Observer(label, days, earth, Ground(sites, attitude))
 
 
 def observer_shape(observer: Any, time: Time) -> tuple[int, ...]:
     """The shape with which the ``observer`` argument broadcasts against `time`."""
     if isinstance(observer, SkyCoord | BaseCoordinateFrame):
         return () if is_tabulated(observer, tdb_days(time)) else observer.shape
-    return np.shape(as_observer(observer))
+    return () if isinstance(observer, Trajectory) else np.shape(as_observer(observer))
 
 
 def observer_at(observer: Any, time: Time) -> Callable[[Any], Any]:
@@ -85,7 +91,7 @@ def observer_at(observer: Any, time: Time) -> Callable[[Any], Any]:
 
 def as_observer(observer: Any) -> Any:
     """Places on the Earth as one `EarthLocation`, and codes or names as an array of strings."""
-    if isinstance(observer, str | SkyCoord | BaseCoordinateFrame):
+    if isinstance(observer, str | SkyCoord | BaseCoordinateFrame | Trajectory):
         return observer
     if (place := _as_location(observer)) is not None:
         return place
@@ -132,13 +138,14 @@ def _site(observer: Any) -> tuple[str, Floats]:
     """A label and the ITRS positions, for an `EarthLocation` or for MPC codes or names."""
     observer = as_observer(observer)
     if isinstance(observer, EarthLocation):
-        site = np.stack([strip(x, u.au, "observer") for x in observer.geocentric], axis=-1)
+        fields = observer.view(np.ndarray)
+        site = observer.unit.to(u.au, np.stack([fields[axis] for axis in "xyz"], axis=-1))
         if not np.isfinite(site).all():
             raise InputError("the observer's EarthLocation must be finite")
-        return _place_label(observer), site
+        return _place_label(site.reshape(-1, 3)), site
     codes = np.asarray(observer)
     site = terrestrial_positions(codes)
-    if (moving := np.isnan(site[..., 0])).any():
+    if np.count_nonzero(moving := np.isnan(site[..., 0])):
         raise InputError(
             f"this observer needs a position: {_label(codes[moving][0])} has no fixed place. "
             "Pass a spacecraft as a SkyCoord in GCRS, or a roving observer as an EarthLocation"
@@ -147,15 +154,13 @@ def _site(observer: Any) -> tuple[str, Floats]:
     return _label(codes.flat[0]) if is_one else "several observatories", site
 
 
-def _place_label(location: EarthLocation) -> str:
+def _place_label(sites: Floats) -> str:
     """The coordinates by name, so that a result shows a swapped pair or a wrong sign."""
-    places = np.unique(
-        np.column_stack([x.to_value(u.m).ravel() for x in location.geocentric]), axis=0
-    )
-    if len(places) != 1:
+    if not len(sites) or (sites != sites[0]).any():
         return "several places"
-    lon, lat, height = EarthLocation(*places[0], unit=u.m).geodetic
-    return f"lon {lon.deg:+z.4f}, lat {lat.deg:+z.4f}, height {height.to_value(u.m):z.0f} m"
+    *angles, height = erfa.gc2gd(erfa.WGS84, sites[0] * erfa.DAU)
+    lon, lat = np.degrees(angles)
+    return f"lon {lon:+z.4f}, lat {lat:+z.4f}, height {height:z.0f} m"
 
 
 def _codes(observer: Any) -> np.ndarray:
@@ -185,6 +190,8 @@ def _label(text: str) -> str:
 
 
 def _one_per_time(vectors: Floats, time: Time) -> Floats:
+    if vectors.shape[:-1] == time.shape:
+        return vectors
     try:
         return np.broadcast_to(vectors, time.shape + vectors.shape[-1:])
     except ValueError:

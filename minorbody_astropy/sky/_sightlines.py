@@ -35,7 +35,7 @@ _STATES = (
 )
 # Where each measure of a row starts. The sines and cosines, each pair to a scale of its own, are
 # those of the right ascension, the declination, the elongation and the phase angle.
-_OFFSET, _FROM_SUN, _RATES, _LENGTHS, _SINES, _COSINES, _ALL = 0, 3, 6, 9, 11, 15, 19
+_OFFSET, _MOTION, _FROM_SUN, _RATES, _LENGTHS, _SINES, _COSINES, _ALL = 0, 3, 6, 9, 12, 14, 18, 22
 
 
 class Sightlines:
@@ -46,8 +46,8 @@ class Sightlines:
 
     Attributes
     ----------
-    offset, delta
-        The astrometric vector from the observer to the body, and its length.
+    offset, offset_rate, delta
+        The astrometric vector to the body, its derivative by the observer's time, and its length.
     from_sun, r
         The path of the sunlight that the body reflects, and its length.
     ra, dec, ra_rate, dec_rate
@@ -71,13 +71,12 @@ class Sightlines:
     ) -> None:
         self.view, self.instant, self.photometry = view, instant, photometry
         self.barycentric, self.heliocentric, self.covariance = barycentric, heliocentric, covariance
-        # One array, so that the compiled code is the same whatever the layout of its parts.
-        seen_from = view.state.take(instant, axis=0), view.sun.take(instant, axis=0)
-        states = np.concatenate([barycentric, heliocentric, *seen_from], axis=1)
-        measures = np.empty((_ALL, len(instant)))
-        _measure(np.ascontiguousarray(states), np.empty((_STATES + _ALL, WIDTH)), measures)
+        # Copies, so that the compiled code is the same whatever the layout of these.
+        body, rows = np.array([barycentric, heliocentric], order="C"), instant.astype(np.intp)
+        lanes, measures = np.empty((_STATES + _ALL, WIDTH)), np.empty((_ALL, len(rows)))
+        _measure(body, view.state, view.sun, rows, lanes, measures)
 
-        self.offset, self.from_sun = measures[_OFFSET:_FROM_SUN].T, measures[_FROM_SUN:_RATES].T
+        self.offset, self.offset_rate, self.from_sun = measures[:_RATES].reshape(3, 3, -1).mT
         self.ra_rate, self.dec_rate, self.radial_velocity = measures[_RATES:_LENGTHS]
         self.delta, self.r = measures[_LENGTHS:_SINES]
         ra, self.dec, self.elongation, self.phase = np.arctan2(*measures[_SINES:].reshape(2, 4, -1))
@@ -129,13 +128,17 @@ class Sightlines:
 
 
 @compiled
-def _measure(states: Floats, lanes: Floats, measures: Floats) -> None:
-    """Fill the columns of `measures` from the rows of `states`, by way of the scratch `lanes`."""
-    for first in range(0, len(states), WIDTH):
-        count = len(states) - first if len(states) - first < WIDTH else WIDTH
+def _measure(
+    body: Floats, observer: Floats, sun: Floats, instant: Integers, lanes: Floats, measures: Floats
+) -> None:
+    """Fill the columns of `measures`, by way of the scratch `lanes`."""
+    for first in range(0, len(instant), WIDTH):
+        count = len(instant) - first if len(instant) - first < WIDTH else WIDTH
         for i in range(WIDTH):
-            for j in range(_STATES):
-                lanes[j, i] = states[first + (i if i < count else 0), j]
+            row = first + (i if i < count else 0)
+            for j in range(6):
+                lanes[j, i], lanes[6 + j, i] = body[0, row, j], body[1, row, j]
+                lanes[12 + j, i], lanes[18 + j, i] = observer[instant[row], j], sun[instant[row], j]
         _measure_eight(lanes, lanes[_STATES:])
         for j in range(_ALL):
             for i in range(count):
@@ -154,9 +157,9 @@ def _measure_eight(states: Floats, out: Floats) -> None:
     sight, relative = offset / delta, velocity - observer_velocity
     radial = dot(sight, relative)
     # The light time grows as the body recedes, which slows the motion that is seen.
-    motion = (relative - radial / (LIGHT_SPEED + dot(sight, velocity)) * velocity) / delta
+    motion = relative - radial / (LIGHT_SPEED + dot(sight, velocity)) * velocity
     x, y, z = components(sight)
-    dx, dy, dz = components(motion)
+    dx, dy, dz = components(motion / delta)
     cos_dec = sqrt(x * x + y * y)
     east, north = (x * dy - y * dx) / cos_dec, cos_dec * dz - z * (x * dx + y * dy) / cos_dec
 
@@ -172,6 +175,7 @@ def _measure_eight(states: Floats, out: Floats) -> None:
     seen, sun = _aberrated(offset, known), _aberrated(to_sun, known)
 
     store(out[_OFFSET:], offset)
+    store(out[_MOTION:], motion)
     store(out[_FROM_SUN:], from_sun)
     store(out[_RATES:], vector(east, north, radial))
     store(out[_LENGTHS:], vector(delta, r, y))  # y is the first of the sines

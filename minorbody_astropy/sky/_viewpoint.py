@@ -9,12 +9,12 @@ from astropy.time import Time
 
 from .._errors import InputError, unknown_name
 from .._time._grid import on_grid
-from .._time._scales import tt_days
+from .._time._scales import time_from_days, tt_days
 from .._units import J2000, LIGHT_SPEED, Floats, Integers
 from ..frames._chain import to_true_equator
 from ..frames._turns import matrix
 from ..planets._kernel import Kernel
-from ._observer import resolve_observer
+from ._observer import Observer, resolve_observer
 from ._vectors import aberrate, direction, dot, norm
 
 _NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 0.05 mas
@@ -38,29 +38,34 @@ _TRUE_EQUATOR = {"iau2006": _iau2006_equator, "classical": _classical_equator}
 
 
 class Viewpoint:
-    """An observer at ``m`` times, flattened. Each array is ``(m, ...)`` and is computed once."""
+    """An observer at ``m`` times, flattened. Each array is ``(m, ...)`` and is computed once.
+
+    An `Observer` has its times already, and needs a `time` only for what astropy must be given.
+    """
 
     def __init__(
-        self, observer: Any, time: Time, kernel: Kernel, precession: str = "iau2006"
+        self, observer: Any, time: Time | None, kernel: Kernel, precession: str = "iau2006"
     ) -> None:
         if precession not in tuple(_TRUE_EQUATOR):
             raise unknown_name("precession", precession, _TRUE_EQUATOR)
-        located = resolve_observer(observer, time, kernel)
+        located = (
+            observer if isinstance(observer, Observer) else resolve_observer(observer, time, kernel)
+        )
         self.label = located.label
         self.kernel, self._time = kernel, time
         self.days = located.days.ravel()
-        self.state = np.ascontiguousarray(located.state.reshape(-1, 6))
+        self.state = np.require(located.state.reshape(-1, 6), float, "CW")
         self.position, self.velocity = self.state[:, :3], self.state[:, 3:]
         self._ground, self._precession = located.ground, precession
 
     @cached_property
     def time(self) -> Time:
         """The times, in one dimension."""
-        return self._time.ravel()
+        return time_from_days(self.days) if self._time is None else self._time.ravel()
 
     def time_at(self, instant: Integers) -> Time:
         """A copy of the times with these indices."""
-        return self._time.take(instant)
+        return (self.time if self._time is None else self._time).take(instant)
 
     @cached_property
     def sun(self) -> Floats:

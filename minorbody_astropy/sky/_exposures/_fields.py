@@ -13,6 +13,7 @@ from ..._errors import InputError, InputTypeError
 from ..._shapes import common_shape, shapes_of
 from ..._time._scales import as_time
 from ..._units import Floats, strip
+from ...dynamics._trajectory import Trajectory
 from .._directions import icrs_directions
 from .._images._chips import Chip, as_images, for_each_image, read_images
 from .._observer import as_observer, observer_at, observer_shape
@@ -90,6 +91,7 @@ def _images(images: list[Any], radius: Any, time: Any, observer: Any) -> FieldLi
 def _observers_of_images(observer: Any, count: int) -> Callable[[Any], Any] | None:
     if observer is None:
         return None
-    if np.size(getattr(observer, "obstime", None)) > max(count, 2):  # a spacecraft's whole path
+    is_tabulated = np.size(getattr(observer, "obstime", None)) > max(count, 2)
+    if is_tabulated or isinstance(observer, Trajectory):  # a spacecraft's whole path
         return lambda _: observer
     return for_each_image(as_observer(observer), "observer", count)
