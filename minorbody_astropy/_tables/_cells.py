@@ -40,10 +40,18 @@ class Cells:
         self.headings, self.note, self.statements = headings, note, statements(meta)
         self._all_columns = columns
         self._columns = {field: columns[heading.label] for field, heading in headings.items()}
+        self._has_mjds = False  # once one column has, the same need not be asked of another
         self.rejected: dict[int, str] = {}
 
     def __contains__(self, field: str) -> bool:
         return field in self.headings
+
+    def apart(self, rows: int | None = None) -> "Cells":
+        """The same cells, or their first rows, to be read without leaving faults or doubts."""
+        columns = {label: column[:rows] for label, column in self._all_columns.items()}
+        other = Cells(columns, self.headings, note=lambda doubt: None)
+        other.statements = self.statements
+        return other
 
     def reject(self, field: str, rows: Any, complaint: str) -> None:
         """Note that the cells with these indices are at fault."""
@@ -159,6 +167,7 @@ class Cells:
         label, is_mjd = self.headings[field].label, numbers < LARGEST_MJD
         if self._columns[field].dtype.str[1:] in ("f2", "f4") and np.any(numbers % 0.5 > 0):
             self.note(f"column {label!r} has single precision, which rounds a time by minutes")
+        is_first, self._has_mjds = not self._has_mjds, self._has_mjds or bool(is_mjd.any())
         if not count:
             years = (numbers > 1000) & (numbers < 3000)
             self.reject(
@@ -166,7 +175,8 @@ class Cells:
                 np.flatnonzero(years),
                 "may be a year or an MJD: write a date, or name the MJD",
             )
-            self._question_mjds(label, numbers[is_mjd & ~years])
+            if is_first:
+                self._question_mjds(label, numbers[is_mjd & ~years])
             days = numbers - np.where(is_mjd, J2000_MJD, J2000)
             return np.where(numbers > _LARGEST_JD, np.nan, days)
         if not remote and count == "mjd":

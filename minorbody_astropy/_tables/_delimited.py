@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, dropwhile, islice, takewhile
+from itertools import chain, dropwhile, islice, takewhile, zip_longest
 from typing import NamedTuple
 
 from .._errors import FormatError, LimitError, first_few
@@ -63,7 +63,7 @@ def comments(header: Header) -> list[str]:
 
 
 def _find_header(source: Source, is_header: Callable[[list[str]], bool]) -> Header | None:
-    lines = list(islice(source.lines(), MAX_TITLE_LINES + 3))
+    lines = list(islice(source.lines(), MAX_TITLE_LINES + _ROWS_SAMPLED))
     wide_lines = 0
     for place, (number, line) in enumerate(lines[: MAX_TITLE_LINES + 1]):
         for delimiter in _DELIMITERS:
@@ -75,8 +75,22 @@ def _find_header(source: Source, is_header: Callable[[list[str]], bool]) -> Head
                 and is_header(names)
             ):
                 check_width(len(names), source.label)
-                return _with_units(Header(source, number, delimiter, names), lines[place + 1 :])
+                header, below = Header(source, number, delimiter, names), lines[place + 1 :]
+                return _with_units(_if_aligned(header, below), below)
     return None
+
+
+def _if_aligned(header: Header, below: list[tuple[int, str]]) -> Header:
+    """Tabs that only line columns up come several in a row, and are then mere white space."""
+    words = " ".join(header.names).split()
+    rows = [line for _, line in below[:_ROWS_SAMPLED] if not line.startswith(("#", "!"))]
+    if header.delimiter != "\t" or words != list(filter(None, header.names)):
+        return header
+    pairs = (zip_longest(header.names, _split(row, "\t")) for row in rows)
+    out_of_step = any(cell and not name for row in pairs for name, cell in row)
+    if out_of_step and all(len(row.split()) == len(words) for row in rows):
+        return header._replace(delimiter=" ", names=words)
+    return header
 
 
 def _with_units(header: Header, below: list[tuple[int, str]]) -> Header:

@@ -108,7 +108,7 @@ def _read(source: Readable, read: _Reader | None, strict: bool) -> Fields:
 
 
 def _named_reader(format: str) -> _Reader:
-    name = format.removeprefix("ascii.")
+    name = {"des": "csv", "xlsx": "csv"}.get(format, format.removeprefix("ascii."))
     if name in _FORMATS:
         return _FORMATS[name].read
     if name != format:

@@ -209,25 +209,45 @@ class Orbit:
         return cls._new(_arguments.describe(fields, name=name, nongrav=nongrav, **magnitudes))
 
     @classmethod
-    def from_table(cls, table: Any, *, frame: str | None = None) -> Self:
+    def from_table(
+        cls,
+        table: Any,
+        *,
+        frame: str | None = None,
+        origin: str | None = None,
+        kernel: KernelName | None = None,
+    ) -> Self:
         """A 1-D orbit from a table of elements or of state vectors.
 
-        Column names are recognised in any letter case, and others are ignored. Where a column has
-        no unit, lengths are au, angles degrees, and times TDB. A row that describes no orbit
-        raises; `~minorbody_astropy.read_orbits` skips such rows instead.
+        :doc:`/reference/orbit-tables` lists the column names. Where the table does not say
+        otherwise, lengths are au, angles degrees and times TDB, the centre is the Sun, and elements
+        are on the ecliptic of J2000. A row that describes no orbit raises;
+        `~minorbody_astropy.read_orbits` skips such rows instead.
 
         Parameters
         ----------
         table : table-like
-            An astropy table or row, a pandas data frame, a dictionary of columns, a list of
+            An astropy, pandas, polars or Arrow table, a dictionary of columns, a list of
             dictionaries, an sbpy ``Orbit``, or a result of astroquery's Horizons, MPC or SBDB.
         frame : {"equatorial", "ecliptic"}, optional
-            The axes of the state vectors. Needed unless the table has a ``frame`` column or comes
-            from Horizons or sbpy, whose vectors are ecliptic by default.
+            The axes of the vectors or elements. Vectors need it, unless the table states it or
+            comes from Horizons or sbpy, whose vectors are ecliptic by default.
+        origin : {"sun", "barycenter"}, optional
+            The centre, if the table does not state it.
+        kernel : str or path-like, optional
+            The planetary ephemeris whose barycentre is meant: by default the one that the table
+            names, or else "de440", as at Horizons.
+
+        Examples
+        --------
+        >>> from minorbody_astropy import Orbit
+        >>> row = {"epoch": "2025-05-05", "a": 2.5, "e": 0.1, "i": 10, "node": 80, "w": 30, "M": 45}
+        >>> Orbit.from_table(row).q
+        <Quantity [2.25] AU>
         """
         from ._from_table import from_table
 
-        return cls._new(from_table(table, frame))
+        return cls._new(from_table(table, frame, origin, kernel))
 
     @classmethod
     def concatenate(cls, orbits: Iterable["Orbit"]) -> Self:

@@ -6,19 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._tables._strings import MAX_NAME, as_text
-from .._units import GAUSS_GM, Booleans, Floats
+from .._units import GAUSS_GM, Floats
 from ._covariance import Covariance
-from ._elements import to_elements
 from ._fields import Fields
 from ._lookup import is_comet
 from ._nongrav import NO_TERMS, WATER_ICE
 from ._states import NONGRAV_COLUMNS, Photometry, Status
 from ._validation import Faults, state_faults, state_from_elements
-
-# Of elements with vectors, relative: above the 1e-8 that nine printed decimals leave, and below any
-# edit that a person would make.
-_AGREEMENT = 1e-7
-_ROUNDING = 1e-12  # of an element that has been written and read back: some thousand last bits
 
 # The A1 of sunlight, in au/day², on an area of 1 m² for each tonne: 1361 W/m² at 1 au, over c.
 A1_PER_AREA_TO_MASS = 2.265e-10
@@ -70,41 +64,14 @@ def orbits_from_rows(
 
 @np.errstate(all="ignore")
 def _motion(columns: Mapping[str, Any], gm: float) -> tuple[Floats, Floats, Faults]:
-    """The epoch, the state and the faults. A row with elements and vectors takes the vectors."""
+    """The epoch, the state and the faults, of which the caller may have found some."""
     if "state" not in columns:
         return state_from_elements(columns, gm)
     epoch, state = np.asarray(columns.get("epoch", np.nan)), columns["state"]
-    if "e" not in columns:
-        return epoch, state, state_faults(epoch, state)
-
-    epoch, implied, faults = state_from_elements(columns, gm)
-    has_vectors = ~np.isnan(state).all(axis=-1)
-    differ = _differ(state, implied, columns, gm)
-    state = np.where(has_vectors[:, None], state, implied)
-    faults = {cause: rows & ~has_vectors for cause, rows in faults.items()}
-    faults |= {cause: rows | faults[cause] for cause, rows in state_faults(epoch, state).items()}
-    return epoch, state, faults | {"the elements and the vectors differ: remove one set": differ}
-
-
-def _differ(state: Floats, implied: Floats, columns: Mapping[str, Any], gm: float) -> Booleans:
-    """Whether vectors and elements disagree, taken either way.
-
-    Elements cannot give back the vectors of a nearly radial orbit, but its vectors give them.
-    """
-    error, size = (np.linalg.norm(x.reshape(-1, 2, 3), axis=-1) for x in (implied - state, state))
-    differ = (error > _AGREEMENT * size).any(axis=-1)
-    if differ.any():
-        own = to_elements(state, gm)._asdict()
-        own["tp"] = columns.get("epoch", np.nan) - own.pop("since_perihelion") / columns.get(
-            "n_ratio", 1.0
-        )
-        unlike = [
-            ~np.isclose(columns[name], value, _ROUNDING, 100 * _ROUNDING) & ~np.isnan(columns[name])
-            for name, value in own.items()
-            if name in columns
-        ]
-        differ &= np.any(unlike, axis=0)
-    return differ
+    faults = dict(columns.get("faults", {}))
+    for cause, rows in state_faults(epoch, state).items():
+        faults[cause] = faults.get(cause, False) | rows
+    return epoch, state, faults
 
 
 def _nongrav(columns: Mapping[str, Any], names: Any) -> Floats | None:

@@ -178,7 +178,7 @@ def test_names_are_put_together(cells, name):
         (table(epoch=[2460000.0, 0.5]), "astropy_native"),
         (table(q=3.0), r"q is not a \(1 − e\)"),
         (table(equinox="1900"), "neither J2000 nor B1950"),
-        (table(origin="SSB"), "heliocentric"),
+        (table(origin="Earth"), "neither the Sun nor the barycentre"),
         (table(A1=np.inf), "not finite"),
         (table(covariance=1.0), "6×6"),
         (table(e=[0.1, 0.2]), "one value per row"),

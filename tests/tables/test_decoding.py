@@ -160,7 +160,7 @@ def test_paths_and_open_files(tmp_path):
         with pytest.raises(mb.MinorBodyError, match=cause):
             mb.read_orbits(source)
     with pytest.raises(mb.MinorBodyError, match="choose from fits"):
-        mb.read_orbits(path, "xlsx")
+        mb.read_orbits(path, "hdf5")
 
 
 def test_a_truncated_or_damaged_gzip_file():

@@ -42,10 +42,11 @@ def read_votable(source: Source, is_header: Callable[[list[str]], bool]) -> tupl
         systems = {system.ID: system for system in document.iter_timesys()}
         if len(systems) == 1:
             table.meta["timesys"] = next(iter(systems.values())).timescale
+        frames = {system.ID: system.system for system in document.iter_coosys()}
         for name, field in zip(table.colnames, element.fields, strict=True):
             column = map_text(table[name], unescaped)
+            column.meta |= {"frame": frames[field.ref]} if field.ref in frames else {}
             table.replace_column(name, _as_time(column, systems.get(field.ref)), copy=False)
-        frames = {system.ID: system.system for system in document.iter_coosys()}
         table.meta["coosys"] = sorted({frames[f.ref] for f in element.fields if f.ref in frames})
         return table, len(known)
 

@@ -39,7 +39,7 @@ def from_columns(
 def from_table(table: Any, numbers: Any, problems: Problems, place: str) -> Fields:
     """The good rows of a table whose columns have yet to be identified."""
     try:
-        fields, bad = read_table(table)
+        fields, bad = read_table(table, problems.note)
     except MinorBodyError as error:
         raise FormatError(f"{problems.label}: {error}") from None
     problems.add_rows(bad, numbers, place)
