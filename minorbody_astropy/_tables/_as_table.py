@@ -17,7 +17,7 @@ from astropy.time import Time
 
 from .._errors import FormatError, InputTypeError
 from .._time._scales import as_time
-from ._strings import MAX_NAME, TEXT, compact
+from ._strings import MAX_NAME, compact
 
 
 def is_table(value: Any) -> bool:
@@ -165,7 +165,7 @@ def _from_objects(cells: list[Any]) -> Any:
             quantity = u.Quantity(filled)
             return _masked(quantity.value, absent, quantity.unit)
         if all(isinstance(cell, str) for cell in present):
-            return _masked(compact(np.array(filled, dtype=TEXT)), absent)
+            return _masked(compact(filled), absent)
         if not any(isinstance(cell, str | bytes | Mapping) for cell in present):
             return _masked(np.array(filled), absent)
     except (TypeError, ValueError):

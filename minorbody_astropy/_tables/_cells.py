@@ -1,5 +1,6 @@
 """The cells of a table's columns as plain numbers, days and text."""
 
+import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -48,9 +49,11 @@ class Cells:
 
     def apart(self, rows: int | None = None) -> "Cells":
         """The same cells, or their first rows, to be read without leaving faults or doubts."""
-        columns = {label: column[:rows] for label, column in self._all_columns.items()}
-        other = Cells(columns, self.headings, note=lambda doubt: None)
-        other.statements = self.statements
+        other = copy.copy(self)
+        other.rejected, other.note = {}, lambda doubt: None
+        if rows is not None:
+            other._all_columns = {key: cells[:rows] for key, cells in self._all_columns.items()}
+            other._columns = {f: other._all_columns[h.label] for f, h in self.headings.items()}
         return other
 
     def reject(self, field: str, rows: Any, complaint: str) -> None:

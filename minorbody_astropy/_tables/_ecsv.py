@@ -50,7 +50,7 @@ def _parse(
 ) -> Iterator[tuple[Table, list[int]]]:
     """Tables and their line numbers. A bad row fails its whole batch, so it is found by halving."""
     lines = [line for _, line in rows]
-    if len(lines) * max(map(len, lines)) <= _BATCH_CHARACTERS:
+    if (len(lines) - 1) * max(map(len, lines)) <= _BATCH_CHARACTERS:
         try:
             table = parse_table(header + lines, "ascii.ecsv", problems.label)
             with parsing(problems.label, "ascii.ecsv"):

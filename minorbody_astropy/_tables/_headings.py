@@ -52,12 +52,13 @@ class Vocabulary:
     """
 
     def __init__(self, spellings: Mapping[str, str]) -> None:
+        self.read = functools.lru_cache(maxsize=2048)(self._read)  # labels are asked about often
         self._meanings: dict[str, tuple[str, int]] = {}
         for field, names in spellings.items():
             for rank, name in enumerate(names.split()):
                 self._meanings.setdefault(_key(name), (field, rank))
 
-    def read(self, label: str) -> Heading | None:
+    def _read(self, label: str) -> Heading | None:
         """The heading that a label is, if its name is known."""
         text = " ".join(str(label).lstrip("#!").split())
         if len(text) > _LONGEST:

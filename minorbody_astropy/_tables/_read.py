@@ -16,7 +16,7 @@ from ._ecsv import ecsv_batches, is_ecsv
 from ._formats._parquet import read_parquet
 from ._problems import Problems
 from ._source import MAX_BYTES, Source
-from ._strings import TEXT, compact
+from ._strings import compact
 from ._xml import is_xml
 
 IsHeader: TypeAlias = Callable[[list[str]], bool]
@@ -58,7 +58,7 @@ def delimited_batches(source: Source, header: Header, problems: Problems) -> Ite
     rows, names = read_rows(source, header, problems), distinct(header.names)
     meta = {"comments": comments(header)}
     while batch := dict(itertools.islice(rows, BATCH_ROWS)):
-        columns = [compact(texts) for texts in np.array(list(batch.values()), dtype=TEXT).T]
+        columns = [compact(texts) for texts in zip(*batch.values(), strict=True)]
         yield Batch(Table(columns, names=names, meta=meta, copy=False), list(batch))
 
 

@@ -23,6 +23,7 @@ Readable: TypeAlias = str | os.PathLike[str] | bytes | IO[Any]
 MAX_BYTES = 2**31
 MAX_LINES = 20_000_000
 MAX_LINE_BYTES = 100_000
+MAX_ARRAY_LINE_BYTES = 2**27  # in ECSV whose cells are arrays: three million numbers
 
 _EXAMPLES = Path(__file__).parents[1] / "data"
 _FITS_SIGNATURE, _PARQUET_SIGNATURE = b"SIMPLE  =", b"PAR1\x15"
@@ -81,15 +82,17 @@ class Source:
         if self.is_fits or self.is_parquet:
             kind = "FITS" if self.is_fits else "Parquet"
             raise FormatError(f"{self.label} is {kind}, where text is needed: save it as ECSV")
+        has_arrays = re.search(rb"(?s)\A# %ECSV.*subtype: '?float64\[", self.data[: 2**16])
+        longest = MAX_ARRAY_LINE_BYTES if has_arrays else MAX_LINE_BYTES
         runs, codes, start, lines = [], np.frombuffer(self.data, np.uint8), 0, 0
         while start < len(codes):
             stop = self.data.find(b"\n", start + _BLOCK) + 1 or len(codes)
-            ends = np.flatnonzero(codes[start:stop][: _BLOCK + MAX_LINE_BYTES + 1] == ord("\n"))
-            too_long = np.diff(ends, prepend=-1, append=stop - start) > MAX_LINE_BYTES + 1
+            ends = np.flatnonzero(codes[start:stop][: _BLOCK + longest + 1] == ord("\n"))
+            too_long = np.diff(ends, prepend=-1, append=stop - start) > longest + 1
             if too_long.any():
                 raise LimitError(
                     f"{self.label}, line {lines + too_long.argmax() + 1}: "
-                    f"longer than {MAX_LINE_BYTES:,} bytes, the limit"
+                    f"longer than {longest:,} bytes, the limit"
                 )
             runs.append((start, stop, len(ends)))
             start, lines = stop, lines + len(ends)

@@ -1,7 +1,7 @@
 """Arrays of text."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,12 +33,14 @@ def fixed_width(names: NDArray[Any]) -> NDArray[np.str_]:
     return names.astype(f"U{np.strings.str_len(names).max(initial=1)}")
 
 
-def compact(texts: NDArray[Any]) -> NDArray[Any]:
+def compact(texts: Sequence[str]) -> NDArray[Any]:
     """Texts for a column: of fixed width, unless one long text would widen a great many rows."""
-    lengths = np.strings.str_len(texts)
-    padded = int(lengths.max(initial=0)) * lengths.size
-    is_wasteful = padded > _MOST_PADDING * max(lengths.sum(), lengths.size, _FEW_CHARACTERS)
-    return texts.astype(object) if is_wasteful else fixed_width(texts)
+    lengths = list(map(len, texts))
+    width = max(lengths, default=1) or 1
+    is_wasteful = width * len(texts) > _MOST_PADDING * max(
+        sum(lengths), len(texts), _FEW_CHARACTERS
+    )
+    return np.array(texts, dtype=object if is_wasteful else f"U{width}")
 
 
 def escaped(text: str, unwanted: re.Pattern[str]) -> str:
@@ -72,7 +74,7 @@ def map_text(column: Column, function: Callable[[str], str]) -> Column:
         cell: function(cell.decode(errors="replace") if isinstance(cell, bytes) else cell)
         for cell in set(cells)
     }
-    texts = compact(np.array([new[cell] for cell in cells], dtype=TEXT)).reshape(column.shape)
+    texts = compact([new[cell] for cell in cells]).reshape(column.shape)
     about = {key: getattr(column, key) for key in ("name", "unit", "description", "meta")}
     if isinstance(column, MaskedColumn):
         return MaskedColumn(texts, mask=column.mask, **about)

@@ -37,7 +37,7 @@ _RANKED = {
 _ALIASES = {
     **_RANKED,
     **{name: name for name in (*VECTORS, *Photometry._fields, *NONGRAV_COLUMNS)},
-    **{name: name for name in ("status", "n_ratio", "aliases", "samples", "covariance_terms")},
+    **{name: name for name in ("status", "n_ratio", "aliases", "covariance_terms")},
     **{name: name for name in ("srp", "flag", "csq", "aphelion", "true_anomaly")},
     **{f"cov{i}{j}": f"cov_{i}_{j}" for i in range(6) for j in range(6)},
     "a": "a sma semimajor_axis semi_major_axis",

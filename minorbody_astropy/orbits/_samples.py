@@ -115,10 +115,6 @@ def to_columns(stored: Floats) -> dict[str, Floats]:
     return {_label(k): block for k, block in enumerate(blocks)}
 
 
-def from_column(column: Any) -> Floats | None:
-    return from_columns({"samples": column})
-
-
 def from_columns(columns: Mapping[str, Any]) -> Floats | None:
     """The reverse of `to_columns`. None if there is no such column, or it holds something else."""
     labels = list(takewhile(columns.__contains__, map(_label, range(len(columns)))))

@@ -56,7 +56,7 @@ def write_fits(table: Table, file: IO[bytes]) -> None:
         for key, value in table.meta.items()
         if isinstance(value, int | float | str) and not _NOT_PRINTABLE_ASCII.search(f"{key}{value}")
     }
-    names = [_in_ascii(name) for name in table.colnames]
+    names = [re.sub(r"^(?=\W)", "_", _in_ascii(name)) for name in table.colnames]  # as FITS asks
     content = io.BytesIO()
     with ASTROPY_LOCK:
         Table(columns, names=names, meta=meta, copy=False).write(content, format="fits")

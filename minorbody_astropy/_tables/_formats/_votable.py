@@ -15,6 +15,7 @@ from astropy.table import Table
 from ..._errors import LimitError
 from ..._time._scales import time_from_jd
 from .._astropy import ASTROPY_LOCK, parsing
+from .._delimited import check_width
 from .._source import MAX_BYTES, Source
 from .._strings import escaped, map_text, unescaped
 from .._time_notes import scale_name
@@ -53,11 +54,19 @@ def read_votable(source: Source, is_header: Callable[[list[str]], bool]) -> tupl
 
 def write_votable(table: Table, file: IO[bytes]) -> None:
     """Control characters, which XML cannot hold, become escapes."""
+    check_width(len(table.columns), "the table")
     columns = [map_text(column, _in_xml) for column in table.itercols()]
-    names = [_in_xml(name) for name in table.colnames]
+    # Astropy makes each name an XML identifier too, and warns if it has to mend one.
+    ids = [
+        n if n.isidentifier() and n.isascii() else f"column_{k}"
+        for k, n in enumerate(table.colnames)
+    ]
     content = io.BytesIO()
     with ASTROPY_LOCK:
-        Table(columns, names=names, meta=table.meta, copy=False).write(content, format="votable")
+        document = votable.from_table(Table(columns, names=ids, meta=table.meta, copy=False))
+        for field, name in zip(document.get_first_table().fields, table.colnames, strict=True):
+            field.name = _in_xml(name)
+        document.to_xml(content)
     file.write(content.getbuffer())
 
 
@@ -78,15 +87,20 @@ def _as_time(column: Any, system: Any) -> Any:
 def _check_size(source: Source) -> None:
     """Astropy makes room for every cell at the size that is declared, whatever the cell holds."""
     sizes = {"TABLE": 0, "FIELD": 0, "PARAM": 0, "TR": 0}
+    widths = [0]
 
     def enter(tag: str, attributes: dict[str, str]) -> None:
         if (tag := tag.rpartition(":")[2]) in sizes:
             declared = attributes.get("nrows" if tag == "TABLE" else "arraysize", "")
             sizes[tag] += math.prod(map(int, re.findall(r"\d{1,30}", declared)[:9]))
+        if tag == "TABLE":
+            widths.append(0)
+        widths[-1] += tag == "FIELD"
 
     parser = expat.ParserCreate("utf-8")
     parser.StartElementHandler = enter
     parser.Parse(source.data.lstrip(), True)
+    check_width(max(widths), source.label)  # astropy takes minutes over a very wide table
     if 4 * (max(sizes["TABLE"], sizes["TR"]) * sizes["FIELD"] + sizes["PARAM"]) > MAX_BYTES // 2:
         raise LimitError(
             f"{source.label} declares cells that would fill over {MAX_BYTES // 2:,} bytes, the "

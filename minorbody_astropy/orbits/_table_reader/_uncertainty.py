@@ -13,7 +13,7 @@ from ...planets._bodies import BARYCENTER
 from .._elements import ECLIPTIC_TO_ICRF, rotate_state, to_elements
 from .._frames import GM_ABOUT, rotate_covariance
 from .._given_covariance import FITTED_TERMS, checked, of_state
-from .._samples import from_column
+from .._samples import from_columns
 from ._axes import Axes
 from ._foreign import TableContent
 from ._motion import KINDS
@@ -28,9 +28,7 @@ def read_uncertainty(
     cells: Cells, source: TableContent, axes: Axes, state: Floats
 ) -> dict[str, Any]:
     """The "covariance" of the ICRF state and its "covariance_terms", and the "samples"."""
-    columns: dict[str, Any] = {}
-    if "samples" in cells:
-        columns["samples"] = from_column(cells.column("samples"))
+    columns: dict[str, Any] = {"samples": from_columns(source.columns)}
     matrix, terms = (
         _matrices(cells) if "covariance" in cells else (_from_entries(cells, source), ())
     )

@@ -109,9 +109,9 @@ def _question_dates(cells: Cells, samples: Mapping[str, list[str]]) -> None:
 
 def _question_twin_times(cells: Cells, source: TableContent) -> None:
     """Of two columns for one time, only the first is read."""
-    first = cells.apart(_SAMPLE)
     for field, heading in cells.headings.items():
         if (main := field.partition(" ")[0]) in ("epoch", "tp") and field != main:
+            first = cells.apart(_SAMPLE)
             try:
                 times = [first.days(f, source.scale, source.count, True) for f in (main, field)]
             except InputError:

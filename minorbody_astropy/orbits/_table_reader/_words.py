@@ -1,5 +1,6 @@
 """The words in which tables name their frame, centre, equinox and units. No others are accepted."""
 
+import functools
 import re
 from typing import TypeAlias
 
@@ -51,6 +52,7 @@ _LENGTHS = {"au": u.au, "km": u.km, "m": u.m}
 _TIMES = {"d": u.day, "day": u.day, "s": u.s, "sec": u.s, "yr": u.yr}
 
 
+@functools.lru_cache(maxsize=256)
 def meaning(subject: str, text: str) -> Meaning | None:
     """What a text says of a "frame", "origin", "equinox" or "format". None if it is not known."""
     # Horizons writes "500@10", and "Sun (10) {source: DE441}".

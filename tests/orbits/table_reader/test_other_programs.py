@@ -187,7 +187,6 @@ def test_sorchas_verification_positions(reference):
     truth = Table.read(reference / "survey/sorcha_verification_truth.csv")
     time = Time(truth["MJD_TDB"], format="mjd", scale="tdb")
     errors = separations(orbits, truth["ObjID"], time, truth["RA_INTERP"], truth["DEC_INTERP"])
-    print(len(errors), errors.max(), np.median(errors))
     assert errors.max() < 0.05
 
 
@@ -203,7 +202,7 @@ def test_sorchas_orbits_give_its_rows(reference):
     found = mb.objects_in_field(
         mb.read_orbits(reference / "survey/sorcha_orbits.des"),
         SkyCoord(ra, dec, unit="deg"),
-        radius=2.26 * u.deg,
+        radius=2.06 * u.deg,
         time=Time(start + 17 / 86400, format="mjd", scale="tai"),
         observer="X05",
         model="jpl",
@@ -214,5 +213,4 @@ def test_sorchas_orbits_give_its_rows(reference):
     assert len(expected) == 22
     assert list(found.iterrows("name", "FieldID")) == list(expected.iterrows("ObjID", "FieldID"))
     places = SkyCoord(expected["RA_deg"], expected["Dec_deg"], unit="deg")
-    print(SkyCoord(found["ra"], found["dec"]).separation(places).max().arcsec)
     assert SkyCoord(found["ra"], found["dec"]).separation(places).max() < 0.05 * u.arcsec
