@@ -24,6 +24,10 @@ _UNSUPPORTED = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd: decompress it, or use gzip",
     b"\x89HDF\r\n": "HDF5, which is not supported: save the table as CSV or Parquet",
     b"SQLite format 3": "an SQLite database, which is not supported: save a query's rows as CSV",
+    **dict.fromkeys(
+        (b"DAF/SPK", b"NAIF/DAF"),
+        "an SPK file, which holds a trajectory and no table: open it with Trajectory.read",
+    ),
     b"ARROW1": "an Arrow (Feather) file, which is not supported: save the table as Parquet",
 }
 _TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}

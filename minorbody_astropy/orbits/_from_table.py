@@ -46,7 +46,7 @@ def read_table(
 
     A fault of the whole table raises, and `note` is told of what is in doubt.
     """
-    source = recognise(table, note)
+    source = recognise(table, note, frame is not None)
     cells = Cells(source.columns, identify(source.columns), source.meta, note)
     is_ours, units = source.maker == "ours", stated_units(cells)
     numbers = _motion.read_numbers(cells, source, units)
@@ -59,7 +59,8 @@ def read_table(
     if source.maker == "jpl":
         _plausibility.question_rounding(cells, numbers)
     numbers |= {"n_ratio": columns["n_ratio"]} if "n_ratio" in columns else {}
-    _plausibility.compare_twins(cells, numbers, axes, units)
+    if not (is_ours and "x" in numbers):  # then the vectors are the orbit
+        _plausibility.compare_twins(cells, numbers, axes, units)
     question_unread(cells, source, axes, columns)
 
     plane_is_assumed = np.all(axes["plane"] == "")

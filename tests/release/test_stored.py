@@ -68,7 +68,6 @@ def test_other_tables(suffix, format, not_written, given):
     """Their epochs are MJDs, which a float holds to 1e-11 days."""
     orbits = mb.read_orbits(DATA / f"orbits.{suffix}", format if given else None, strict=True)
     found = orbit_values(orbits)
-    found["name"] = [name.replace(r"\u0160", "Š") for name in found["name"]]  # FITS is ASCII
     assert_holds(found, VALUES["orbits"], not_written, epoch=1e-11)
 
 

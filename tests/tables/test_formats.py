@@ -35,7 +35,8 @@ ROWS = [
     [float(x) if re.fullmatch(r"[\d.]+", x) else x or None for x in line.split(",")]
     for line in CSV.split()
 ]
-DES = "!!OID FORMAT q e i node argperi t_p H t_0\nS1 COM 2.5 0.2 10.5 80.5 30.5 59900.5 15.5 60000.5\n"
+DES = "!!OID FORMAT q e i node argperi t_p H t_0\n"
+DES += "S1 COM 2.5 0.2 10.5 80.5 30.5 59900.5 15.5 60000.5\n"
 
 
 def workbook(**sheets):
@@ -209,7 +210,8 @@ header, row = "name,epoch,a,e,i,node,argp,M", ",60000,2.5,.2,10,80,30,100\\n"
 csv = f"{header}\\n{'x' * 90_000}{row}" + ("a" + row) * 4000
 fields = "".join(f"# - {{name: {name}, datatype: string}}\\n" for name in header.split(","))
 ecsv = f"# %ECSV 1.0\\n# ---\\n# delimiter: ','\\n# datatype:\\n{fields}{csv}"
-votable = '<VOTABLE><RESOURCE><TABLE nrows="9000"><FIELD name="a" datatype="char" arraysize="90000"/>'
+votable = '<VOTABLE><RESOURCE><TABLE nrows="9000">'
+votable += '<FIELD name="a" datatype="char" arraysize="90000"/>'
 repeated = as_parquet(pa.DictionaryArray.from_arrays(np.zeros(9000, "i4"), ["x" * 90_000]))
 tall = as_parquet(pa.nulls(21_000_000, pa.int8()))
 with zipfile.ZipFile(book := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

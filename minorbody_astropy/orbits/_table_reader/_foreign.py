@@ -9,11 +9,11 @@ import numpy as np
 from astropy.table import MaskedColumn
 from astropy.time import Time
 
-from ..._errors import InputTypeError
+from ..._errors import FormatError, InputTypeError
 from ..._tables._as_table import as_table, is_table
 from ..._tables._statements import key_of, statements
 from ..._units import AU_PER_DAY2, GAUSS_GM, SECONDS_PER_DAY
-from .._column_names import states_epoch, unnested
+from .._column_names import VECTORS, states_epoch, unnested
 from .._elements import JPL_GM
 from .._states import NONGRAV_COLUMNS, Photometry
 
@@ -35,8 +35,11 @@ class TableContent(NamedTuple):
     count: str = ""  # "mjd", if that is what the times are
 
 
-def recognise(table: Any, note: Callable[[str], None]) -> TableContent:
-    """Take a table apart, and tell by its columns which program made it."""
+def recognise(table: Any, note: Callable[[str], None], has_frame: bool) -> TableContent:
+    """Take a table apart, and tell by its columns which program made it.
+
+    `has_frame` tells whether the caller has been given a frame.
+    """
     from_sbpy = hasattr(table, "field_names") and hasattr(table, "table")
     content = _content(table.table if from_sbpy else table, note)
     columns, keys = content.columns, set(map(key_of, content.columns))
@@ -46,8 +49,20 @@ def recognise(table: Any, note: Callable[[str], None]) -> TableContent:
         content = content._replace(frame="ecliptic")
     if any(label.endswith("time.days") for label in columns):
         return _adam_core(content, note)
+    # Our own column "frame" describes the vectors, and a user may have removed those.
+    frames = [str(cell) for cell in columns.get("frame", ())[:1]]
+    is_stale = not columns.keys() >= set(VECTORS) and frames == ["equatorial"]
     if _is_ours(content):
+        if is_stale:
+            del columns["frame"]
         return content._replace(maker="ours")
+    if is_stale and columns.keys() >= _OUR_COLUMNS:
+        if not has_frame:
+            raise FormatError(
+                "the column 'frame' may describe the elements, or vectors that Orbit.to_table "
+                "wrote: remove it if the elements are ecliptic, or else call it refplane"
+            )
+        del columns["frame"]
     if "datetimejd" in keys or {"targetname", "nu"} <= keys:  # Horizons, through astroquery
         return content._replace(frame="ecliptic", gm=JPL_GM)
     if keys & {"fullname", "pdes", "spkid"}:
@@ -98,8 +113,7 @@ def _is_ours(content: TableContent) -> bool:
     is_marked = not labels.isdisjoint({"epoch_mjd_tdb", "tp_mjd_tdb"}) or (
         isinstance(epoch, Time) and epoch.info.serialize_method["ecsv"] == "jd1_jd2"
     )
-    own_labels = labels & {"w", "H", "G", "Tp", "tp_mjd_tdb"}
-    is_alike = labels >= _OUR_COLUMNS or (is_marked and len(own_labels) >= 2)
+    is_alike = is_marked and len(labels & {"w", "H", "G", "Tp", "tp_mjd_tdb"}) >= 2
     return "format_version" in content.meta or (is_alike and "origin" not in labels)
 
 

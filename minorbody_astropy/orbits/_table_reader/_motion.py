@@ -40,10 +40,12 @@ def read_numbers(
     """The times, with the elements or the vectors or both, as they stand but for their units."""
     missing = [group for group in _NEEDED if not any(field in cells for field in group)]
     has_vectors = all(field in cells for field in VECTORS)
-    if missing and not has_vectors:
+    # A frame beside some of the vectors may describe those, and not the elements.
+    if not has_vectors and (missing or "frame" in cells):
         if sum(field in cells for field in VECTORS) >= 3:
             missing = [(field,) for field in VECTORS if field not in cells]
-        raise _lacks(missing, source)
+        if missing:
+            raise _lacks(missing, source)
     if "epoch" not in cells and (missing or "tp" not in cells):
         raise _lacks([("epoch",)], source)
 
@@ -69,8 +71,8 @@ def states(
     if "x" in numbers and ("e" not in numbers or (axes["plane"] != "").any()):
         axes.assume("plane", source.frame)
         columns["state"] = _vectors(numbers, axes["plane"], has_elements="e" in numbers)
-    # The column "frame" of our own table describes its vectors, even once they have been removed.
-    on_equator = (axes["plane"] == "equatorial") & (source.maker != "ours")
+    is_our_frame = source.maker == "ours" and "x" in numbers  # which is that of the vectors alone
+    on_equator = (axes["plane"] == "equatorial") & (not is_our_frame)
     epoch, state, faults = _about(columns, source.gm, on_equator)
     if (barycentric := axes["origin"] == BARYCENTER).any():
         _, other, other_faults = _about(columns, GM_ABOUT[BARYCENTER], on_equator)

@@ -62,7 +62,8 @@ def test_each_row_has_its_own_format():
 
 
 def test_tabs_that_only_line_the_columns_up():
-    text = "ObjID\t\ta\te\tinc\tnode\targPeri\t\tma\tepochMJD_TDB\n2010_TU149\t2.5\t\t.2\t1\t2\t3\t4\t60200"
+    text = "ObjID\t\ta\te\tinc\tnode\targPeri\t\tma\tepochMJD_TDB\n"
+    text += "2010_TU149\t2.5\t\t.2\t1\t2\t3\t4\t60200"
     assert_allclose(read(text)["2010 TU149"].M.value, 4)
 
 

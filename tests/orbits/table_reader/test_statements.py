@@ -53,9 +53,7 @@ def as_table(header=HEADER, row=ROW):
             OBLIQUITY,
         ),
         (
-            {
-                "above": "Reference frame : ICRF/J2000.0\nCoordinate systm: Ecliptic and Mean Equinox"
-            },
+            {"above": "Reference frame : ICRF/J2000.0\nCoordinate systm: Ecliptic and Equinox"},
             0,
         ),
     ],
@@ -191,6 +189,11 @@ COMET = "name,q,e,i,node,argp,tp", "X,2,0.2,10,80,30,2460000.5"
         ((HEADER.replace("epoch", "epoch [s]"), ROW), {}, "'s', which is not understood"),
         ((HEADER, ROW.replace("2.5", "3.7e8")), {}, r"write \[km\]"),
         ((HEADER, f"{ROW}\nname,epoch,e,a,i,node,argp,M\n{ROW}"), {}, "a second header"),
+        (
+            (HEADER.replace("i,node,argp", "inc,node,w"), ROW),
+            {"H": 9, "G": 0, "frame": "equatorial"},
+            "may describe",
+        ),
         (COMET, {"when": 60100}, "'when' may be the epoch"),
         (COMET, {"valid": "2023-05-05"}, "'valid' may be the epoch"),
         (COMET, {"M": 20}, "no column for: epoch"),
