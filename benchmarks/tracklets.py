@@ -4,7 +4,8 @@ Each case is one station's positions in one night, and the first position of the
 2.6 days after them. Nights whose modified Julian date is even were in view while the method was
 written. The figures in the manual are for the odd ones.
 
-Run it with ``python -m benchmarks.tracklets [odd|even] [CASES_PER_SOURCE]``.
+Run it with ``python -m benchmarks.tracklets [odd|even] [CASES_PER_FILE]``, or with
+``impactors`` for the odds that four real impactors were given.
 """
 
 import sys
@@ -37,6 +38,12 @@ SOURCES = {
         "survey/ztf_2020-05_labelled.csv.gz": 50,
     },
     "distant": {"astrometry_more/rubin_tnos.csv.gz": 120, "astrometry_more/2008KV42.obs": 5},
+}
+IMPACTORS = {
+    "astrometry_obs80/2008TC3.obs": (4, 7),
+    "astrometry_obs80/2014AA.obs": (3, 7),
+    "impact/2018LA.obs": (4, 8, 12, 14),
+    "astrometry_obs80/2024BX1.obs": (3, 7, 10, 14),
 }
 SHORTEST = 5 / 1440  # days; two exposures in a row hardly show a motion
 LATER_ERROR = 0.3  # arcsec, of the later position where its file states none
@@ -165,7 +172,6 @@ def summary(label: str, outcomes: list[Outcome]) -> tuple[str, ...]:
 
 def main(nights: str = "odd", most: str = "1000") -> None:
     """Print the calibration for each kind of object."""
-    warnings.simplefilter("ignore")
     rng, found = np.random.default_rng(0), {}
     for label, files in SOURCES.items():
         chosen = [
@@ -181,5 +187,20 @@ def main(nights: str = "odd", most: str = "1000") -> None:
     print_table((*heading, "Median miss", "Of a line"), (summary(*x) for x in found.items()))
 
 
+def impactors() -> None:
+    """Print the odds of an impact as the positions of four real impactors came in."""
+    rows = []
+    for name, counts in IMPACTORS.items():
+        table = mb.read_observations(REFERENCE / name)
+        table = table[~table["deprecated"]]
+        table = table[table["observer"] == "G96"] if "TC3" in name else table
+        for count in counts:
+            (row,) = mb.followup(table[:count], size=5000, rng=0, workers=1).summary
+            span = f"{row['span'].to_value(u.min):.0f} min"
+            rows.append((row["name"], str(count), span, f"{row['impact']:.1%}"))
+    print_table(("Object", "Positions", "Arc", "Odds of impact"), rows)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    warnings.simplefilter("ignore")
+    impactors() if sys.argv[1:] == ["impactors"] else main(*sys.argv[1:])

@@ -92,6 +92,9 @@ def following(stored: Floats, changed: Sequence[str]) -> Floats:
 
 def alike(parts: Sequence[Fields]) -> list[Fields]:
     """Parts whose samples have one size. Those with fewer repeat theirs in turn."""
+    parts = [part if sampled(part).any() else part._replace(samples=None) for part in parts]
+    if all(part.samples is None for part in parts):
+        return list(parts)
     count, width = np.max([p.samples.shape[-2:] for p in parts if p.samples is not None], axis=0)
     check_rows(int(count) * sum(part.epoch.size for part in parts), "the samples of these orbits")
 

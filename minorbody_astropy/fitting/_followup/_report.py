@@ -15,6 +15,8 @@ from ...orbits._display import printable
 from ...orbits._orbit import Orbit
 
 IMPACT_DAYS = 30
+# With so few positions, the bend that shows a nearby body may be the error of any one of them.
+_ALARMING, _UNCHECKED = 0.1, 4
 KINDS = {"near_earth": "near-Earth", "main_belt": "main-belt", "distant": "distant"}
 
 # The columns of the pointings that are printed: a heading, a unit and a format.
@@ -84,6 +86,8 @@ class Followup:
         facts["H"] = _range(row, "H", u.mag, ".1f", "") or "unknown: there are no magnitudes"
         facts["Distance"] = _range(row, "distance", u.au, ".3g", " au")
         facts["Impact"] = f"{_odds(row['impact'], size)} within {IMPACT_DAYS} days"
+        if row["impact"] > _ALARMING and row["positions"] <= _UNCHECKED:
+            facts["Impact"] += "; one bad position can cause this, so measure them again"
         if row["message"]:
             facts["Warning"] = row["message"]
         rows = self.pointings[self.pointings["index"] == row["index"]]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._errors import ConvergenceError
 from ..._tasks import Run
+from ..._time._scales import iso_text, time_from_days
 from ..._units import Floats
 from ...dynamics._model import Model
 from ...orbits._fields import Fields
@@ -83,10 +84,9 @@ def _scan_without_outliers(
             break
         rows = np.delete(rows, _worst_row(track, ridge))
     if len(rows) < len(given):
-        left_out = ", ".join(map(str, np.setdiff1d(given["row"], rows["row"])))
-        doubts.append(
-            f"positions that fit no orbit were left out: rows {left_out}, counting from 0"
-        )
+        days = given["day"][~np.isin(given["row"], rows["row"])]
+        times = ", ".join(iso_text(time_from_days(days, "utc"), 0).tolist())
+        doubts.append(f"positions that fit no orbit were left out: those of {times} UTC")
     inflation = float(np.sqrt(chi2 / freedom)) if chi2 > chdtri(freedom, 0.01) else 1.0
     if inflation > _WORST_RMS:
         raise _no_orbit()
@@ -173,5 +173,5 @@ def _doubts(track: Track, ridge: Ridge, trials: Trials) -> list[str]:
 def _no_orbit() -> ConvergenceError:
     return ConvergenceError(
         "no orbit about the Sun fits these positions: they may be of a satellite, a meteor or "
-        "several objects, or have a wrong time or observatory"
+        "several objects, have a wrong time or observatory, or be too few for the time they span"
     )
