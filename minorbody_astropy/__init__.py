@@ -30,6 +30,7 @@ from .io import (
     fetch_orbits,
     read_observations,
     read_orbits,
+    write_observations,
     write_orbits,
 )
 from .orbits import NonGrav, Orbit, moid
@@ -72,6 +73,7 @@ __all__ = [
     "read_orbits",
     "sample_orbits",
     "visible",
+    "write_observations",
     "write_orbits",
 ]
 

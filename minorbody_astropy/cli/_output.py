@@ -27,9 +27,9 @@ Title: TypeAlias = Callable[[QTable], str | list[str]]  # one line, or several
 def add_output(parser: ArgumentParser, figure: str | None, *, orbits: bool = False) -> Any:
     """``--output``, ``--plot`` and their kin, in a group that is returned. `figure` may be None."""
     group = parser.add_argument_group("output")
-    formats = ".ecsv, .csv, .fits or .xml (VOTable)"
+    formats = ".ecsv, .csv, .fits, .parquet or .xml (VOTable)"
     if orbits:
-        formats = ".ecsv (loses nothing), .csv, .fits, .xml (VOTable) or .dat (MPCORB)"
+        formats += ", of which .ecsv loses nothing; or rounded, to .dat (MPCORB) or .edb (XEphem)"
     group.add_argument(
         "-o",
         "--output",

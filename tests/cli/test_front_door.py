@@ -44,6 +44,16 @@ def test_what_looks_like_a_file_is_never_sent_to_a_service(refused, services, wo
     assert not services.asked
 
 
+def test_convert_writes_observations_and_comet_rows(minorbody, refused):
+    minorbody("convert example:astrometry.obs -o a.psv")
+    assert len(mb.read_observations("a.psv", "psv")) == len(
+        mb.read_observations("example:astrometry.obs")
+    )
+    minorbody("convert example:orbits.ecsv --object 67P -o c.txt --format cometels")
+    assert Path("c.txt").read_text().startswith("0067P")
+    assert "--format needs" in refused("convert example:orbits.ecsv -o c.csv --format xephem")
+
+
 def test_local_times_are_those_of_the_file_moved_to_the_zone(minorbody):
     shown = minorbody(f"tonight examples/orbits.ecsv {MUNICH} --night 2025-12-19").rows
     minorbody(f"tonight examples/orbits.ecsv {MUNICH} --night 2025-12-19 -o night.ecsv")

@@ -4,9 +4,9 @@ from argparse import Namespace
 from typing import Any
 
 from ..._errors import InputError
-from ..._tables._output import check_target, write_table
-from ...io import fetch_catalogue, fetch_observations, fetch_orbits
+from ...io import fetch_catalogue, fetch_observations, fetch_orbits, write_observations
 from ...io._fetched import catalogue_key, fetched
+from ...io._write_observations import OBSERVATION_SUFFIXES
 from ...io._write_orbits import ORBIT_SUFFIXES, write_orbits
 from ...orbits import Orbit
 from ...orbits._display import printable
@@ -44,7 +44,7 @@ def run(args: Namespace) -> None:
     --------
       minorbody fetch Ceres "2024 YR4"
       minorbody fetch nea comets
-      minorbody fetch --observations Eros -o eros.ecsv
+      minorbody fetch --observations Eros -o eros.psv
       minorbody fetch
     """
     names = list(_inputs.whole_names(args.names))
@@ -75,12 +75,11 @@ def _fetch_orbits(names: list[str], args: Namespace) -> None:
 def _fetch_observations(names: list[str], args: Namespace) -> None:
     if len(names) != 1:
         raise InputError("--observations needs the NAME of one object")
-    if args.output is not None:
-        check_target(args.output, args.overwrite)
+    _output.check_file(args.output, args.overwrite, OBSERVATION_SUFFIXES)
     table = fetch_observations(names[0])
     print(f"Fetched {len(table):,} observations of {printable(names[0])}")
     if args.output is not None:
-        write_table(table, args.output, args.overwrite)
+        write_observations(table, args.output, overwrite=args.overwrite)
         _output.confirm(len(table), "observation", args.output)
 
 
