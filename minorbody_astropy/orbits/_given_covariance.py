@@ -73,7 +73,7 @@ def of_state(matrix: Floats, rows: Sequence[str], elements: Elements, gm: float)
     for k in np.ndindex(shape):
         one = Elements(*(column[k] for column in columns))
         chain = _to_cometary(rows, one, len(index), gm)
-        result[k] = from_cometary(chain @ result[k] @ chain.T, *map(float, one[:6]), gm=gm)
+        result[k] = from_cometary(chain @ result[k] @ chain.T, *np.array([*one[:6], gm]).tolist())
     return result
 
 

@@ -1,13 +1,13 @@
 """Detections as `identify` takes them: plain arrays, grouped into tracklets."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
 from astropy.table import QTable, Table
 from astropy.time import Time
 
-from ..._errors import InputError, first_few, warn
+from ..._errors import InputError, MinorBodyError, first_few, warn
 from ..._time._scales import time_from_days
 from ..._units import Floats, Integers
 from ...io import read_observations
@@ -35,15 +35,15 @@ class Detections(NamedTuple):
     axes: Floats  # (m, 3, 3): east, north, and the line of sight
     sigma: Floats  # (m, 2)
 
-    def take(self, index: Any) -> Self:
-        return self._make(field[index] for field in self)
+    def take(self, index: Any) -> "Detections":
+        return Detections._make(field[index] for field in self)
 
     def bounds(self) -> tuple[Integers, Integers]:
         """The first row of each tracklet, and its number of rows."""
         first = np.flatnonzero(np.diff(self.tracklet, prepend=-1))
         return first, np.diff(first, append=len(self.tracklet))
 
-    def of(self, tracklets: Integers) -> Self:
+    def of(self, tracklets: Integers) -> "Detections":
         """The rows of some tracklets, which may repeat, numbered anew."""
         first = np.searchsorted(self.tracklet, tracklets)
         sizes = np.searchsorted(self.tracklet, tracklets, side="right") - first
@@ -65,7 +65,8 @@ def detections(table: Table, observer: Any, kernel: Kernel) -> Detections:
     label = _labels(ours)
     order = np.argsort(label, kind="stable")
     cuts = np.unique(np.searchsorted(label[order], label[order][_BATCH::_BATCH]))
-    parts, problems, count = [], [], 0
+    problems: list[MinorBodyError] = []
+    parts, count = [], 0
     sites = np.unique(station_codes(ours["observer"]), return_inverse=True)[1]
     for chosen in np.split(order, cuts[cuts > 0]):
         part = ours[chosen]

@@ -142,7 +142,7 @@ def _agreeing(matcher: Matcher) -> Scores:
     quiet = matcher._replace(run=matcher.run._replace(progress=False))
     parts = [quiet.scores(plain[orbits], tracklets)]
     parts += [quiet.sampled_scores(index) for index in np.flatnonzero(orbit._sampled).tolist()]
-    none = Scores(*np.empty((2, 0), int), *np.empty((2, 0)), np.empty(0, bool))
+    none = [np.empty(0, kind) for kind in (int, int, float, float, bool)]
     kept = ([field[scores.agree] for field in scores] for part in parts for scores in part)
     return Scores._make(map(np.concatenate, zip(none, *kept, strict=True)))
 

@@ -6,7 +6,7 @@ drift. The orbit's own uncertainty is reduced in the same way, and adds to those
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
@@ -89,21 +89,23 @@ class Matcher(NamedTuple):
     def _errors(self, orbits: Integers, rows: Detections, known: bool) -> tuple[Floats, Floats]:
         """Each pair's residuals (k, 4), and the shifts (k, 4, j) that independent errors make."""
         members, owner = np.unique(orbits[rows.tracklet], return_inverse=True)
-        chosen, where = self.orbit[members], {"observer": rows.observer, "owner": owner}
-        arguments = chosen._states(), rows.day, self.model, self.run
-        if known:
-            seen, jacobian = sample_with_partials(
-                *arguments, terms=chosen.covariance_terms, **where
-            )
+        chosen, model, run = self.orbit[members], self.model, self.run
+        states, matrix = chosen._states(), chosen.covariance if known else None
+        where: dict[str, Any] = {"observer": rows.observer, "owner": owner}
+        if matrix is None:
+            seen = sample(states, rows.day, model, run, **where)
         else:
-            seen = sample(*arguments, **where)
+            terms = chosen.covariance_terms
+            seen, jacobian = sample_with_partials(
+                states, rows.day, model, run, terms=terms, **where
+            )
         place, gradient = project(seen.barycentric[:, :3] - rows.observer, rows.axes)
-        earth = open_kernel(self.model.kernel).state("earth", rows.day)
+        earth = open_kernel(model.kernel).state("earth", rows.day)
         rate = gradient @ (seen.barycentric - earth)[:, 3:, None]
         shifts = [place[..., None], rate * _CLOCK]
         sigma = np.full(len(place), self.tolerance / SIGMAS)
-        if known:
-            shifts.append(gradient @ jacobian[:, :3] @ square_root(chosen.covariance)[owner])
+        if matrix is not None:
+            shifts.append(gradient @ jacobian[:, :3] @ square_root(matrix)[owner])
             # A long ellipse is bent like the track, away from its axis by about its length squared.
             sigma = FLOOR + np.sum(shifts[-1] ** 2, axis=(1, 2))
         # An error of unknown cause may change by itself in a day, or while the body moves a radian.
@@ -173,7 +175,7 @@ def _against(residual: Floats, shifts: Floats) -> tuple[Floats, Floats]:
     stacked = np.concatenate(
         [np.tile(np.eye(4), (len(lost), 1, 1)), np.nan_to_num(shifts.mT)], axis=1
     )
-    root = np.linalg.qr(stacked, mode="r").mT
+    root = np.matrix_transpose(np.linalg.qr(stacked, mode="r"))
     chi2 = np.sum(np.linalg.solve(root, np.nan_to_num(residual)[..., None]) ** 2, axis=(1, 2))
     chi2[lost] = np.inf
     return chi2, chi2 + 2 * np.log(np.abs(np.linalg.diagonal(root))).sum(axis=1)

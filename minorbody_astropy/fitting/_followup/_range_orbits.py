@@ -88,7 +88,7 @@ def checked_size(size: Any) -> int:
     """The argument `size`."""
     if not isinstance(size, int | np.integer) or size < 1:
         raise InputError(f"size must be a whole number of samples from 1 up, not {size!r}")
-    check_rows(size, "the samples")
+    check_rows(int(size), "the samples")
     return int(size)
 
 

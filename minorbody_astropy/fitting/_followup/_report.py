@@ -138,7 +138,7 @@ def _pointing_lines(rows: QTable) -> list[str]:
     ra, dec = (strip(rows[name], u.deg, name) for name in ("ra", "dec"))
     gone, clock = np.isnan(ra), {"sep": ":", "pad": True}
     ra, dec = Angle(np.nan_to_num([ra, dec]), u.deg)
-    columns = {
+    columns: dict[str, Any] = {
         rows["time"].scale.upper(): [text[:16] for text in iso_text(rows["time"], 0).tolist()],
         "RA": np.where(gone, "impact", ra.to_string(u.hourangle, precision=1, **clock)),
         "Dec": np.where(gone, "--", dec.to_string(precision=0, alwayssign=True, **clock)),
@@ -147,6 +147,6 @@ def _pointing_lines(rows: QTable) -> list[str]:
         if name in rows.colnames:
             values, symbol = strip(rows[name], unit, name), _SYMBOLS.get(unit, "")
             columns[heading] = ["--" if np.isnan(x) else f"{x:{spec}}{symbol}" for x in values]
-    cells = [[heading, *texts] for heading, texts in columns.items()]
+    cells: list[list[str]] = [[heading, *texts] for heading, texts in columns.items()]
     widths = [max(map(len, column)) for column in cells]
     return ["    " + "  ".join(map(str.rjust, line, widths)) for line in zip(*cells, strict=True)]

@@ -5,7 +5,7 @@ the linearised χ², which is cheap, and weighed by the prior. Those that are ch
 full, corrected for what the linearisation missed, and weighed once more.
 """
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,8 +38,8 @@ class Trials(NamedTuple):
     chi2: Floats
     prior: Floats
 
-    def take(self, index: Any) -> Self:
-        return self._make(field[index] for field in self)
+    def take(self, index: Any) -> "Trials":
+        return Trials._make(field[index] for field in self)
 
 
 class Posterior:

@@ -5,7 +5,7 @@ for every radial velocity. So the raster of Farnocchia, Chesley and Micheli (201
 be computed along one line only.
 """
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,11 +45,11 @@ class Ridge(NamedTuple):
         """Of the observations alone."""
         return np.sum(self.residual[:, :-1] ** 2, axis=1)
 
-    def take(self, index: Any) -> Self:
-        return self._make(field[index] for field in self)
+    def take(self, index: Any) -> "Ridge":
+        return Ridge._make(field[index] for field in self)
 
-    def joined(self, *others: Self) -> Self:
-        both = self._make(map(np.concatenate, zip(self, *others, strict=True)))
+    def joined(self, *others: "Ridge") -> "Ridge":
+        both = Ridge._make(map(np.concatenate, zip(self, *others, strict=True)))
         return both.take(np.argsort(both.distance))
 
     def nearest(self, distance: Floats) -> Integers:
@@ -153,7 +153,7 @@ def _refined(track: Track, ridge: Ridge) -> Ridge:
             break
         pieces = _pieces(ridge)
         ends = np.log(ridge.distance)
-        inner = [np.linspace(*ends[k : k + 2], n + 1)[1:-1] for k, n in pieces.items()]
+        inner = [np.linspace(ends[k], ends[k + 1], n + 1)[1:-1] for k, n in pieces.items()]
         if not inner:
             break
         distance = np.exp(np.concatenate(inner))
