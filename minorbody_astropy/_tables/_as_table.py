@@ -33,7 +33,7 @@ def as_table(value: Any, name: str = "table") -> Table:
     """The argument `name` as a table. An astropy one is returned as it is.
 
     Nulls become masked cells. Datetimes stay so, since they have no time scale, unless they have
-    a time zone: then they are UTC. A frame's nested column becomes several, as in ``time.days``.
+    a time zone: then they are UTC. A nested column becomes several, as in ``time.days``.
     """
     if isinstance(value, Table):
         return value
@@ -49,11 +49,8 @@ def as_table(value: Any, name: str = "table") -> Table:
     if isinstance(value, list | tuple):
         keys = dict.fromkeys(key for row in value for key in row)
         value = {key: [row.get(key) for row in value] for key in keys}
-    if isinstance(value, Mapping):
-        pairs = [(str(label), as_column(cells)) for label, cells in value.items()]
-    else:
-        frame = _frame_columns(value) or []
-        pairs = [pair for label, cells in frame for pair in _unnested(str(label), as_column(cells))]
+    given = value.items() if isinstance(value, Mapping) else _frame_columns(value) or []
+    pairs = [pair for label, cells in given for pair in _unnested(str(label), as_column(cells))]
     columns, names = (
         _same_length([pair[1] for pair in pairs]),
         distinct([pair[0] for pair in pairs]),
@@ -103,6 +100,8 @@ def _frame_columns(frame: Any) -> list[tuple[Any, Any]] | None:
         # A named index, as `set_index("name")` makes, is data.
         levels = [n for n in frame.index.names if n is not None and n not in frame.columns]
         return [*((n, frame.index.get_level_values(n)) for n in levels), *frame.items()]
+    if hasattr(frame, "iloc") and len(frame) > 1 and frame.index.inferred_type == "string":
+        return [(label, [cell]) for label, cell in frame.items()]  # one row of a pandas frame
     if hasattr(frame, "get_columns"):
         return [(series.name, series) for series in frame.get_columns()]
     if hasattr(frame, "column_names") and hasattr(frame, "schema"):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._errors import FormatError, InputError, UnitError, warn
 from .._time._dates import LARGEST_MJD, Date, iso_julian_dates, julian_dates, parse_date
-from .._time._scales import iso_date, tdb_days, time_from_days, time_from_jd, to_days
+from .._time._scales import iso_date, iso_text, tdb_days, time_from_days, time_from_jd, to_days
 from .._units import J2000, J2000_MJD, Floats
 from ._headings import Heading, parse_unit
 from ._statements import statements
@@ -238,6 +238,8 @@ def _texts(values: NDArray[Any], absent: Any) -> NDArray[Any]:
 def _as_text(cell: Any) -> str:
     if isinstance(cell, bytes):
         return cell.decode("utf-8", "replace")
+    if isinstance(cell, Time) and not cell.format.endswith("year_str"):
+        return f"{iso_text(cell, 9)} {cell.scale}"
     text = str(cell)
     if not isinstance(cell, str) and text.casefold() in BLANKS:
         return ""

@@ -56,7 +56,7 @@ def comments(header: Header) -> list[str]:
     lines = []
     for line in (*(line for _, line in title), *(m[1].decode(errors="replace") for m in below)):
         cells = [line] if header.delimiter == " " else _split(line, header.delimiter)
-        if (cells := list(filter(None, cells))) and len(cells) < len(header.names) - 1:
+        if (cells := list(filter(None, cells))) and cells[1:] != header.names[1:]:
             is_pair = len(cells) == 2 and not re.search("[:=].", cells[0])
             lines.append(f"{cells[0].rstrip(':=')}: {cells[1]}" if is_pair else ", ".join(cells))
     return list(dict.fromkeys(lines))
@@ -64,7 +64,7 @@ def comments(header: Header) -> list[str]:
 
 def _find_header(source: Source, is_header: Callable[[list[str]], bool]) -> Header | None:
     lines = list(islice(source.lines(), MAX_TITLE_LINES + _ROWS_SAMPLED))
-    wide_lines = 0
+    wide_lines, sentence = 0, None
     for place, (number, line) in enumerate(lines[: MAX_TITLE_LINES + 1]):
         for delimiter in _DELIMITERS:
             names = _without_padding(_split(line.lstrip("#!"), delimiter), 0)
@@ -76,8 +76,10 @@ def _find_header(source: Source, is_header: Callable[[list[str]], bool]) -> Head
             ):
                 check_width(len(names), source.label)
                 header, below = Header(source, number, delimiter, names), lines[place + 1 :]
-                return _with_units(_if_aligned(header, below), below)
-    return None
+                if delimiter != " " or any(len(row.split()) == len(names) for _, row in below):
+                    return _with_units(_if_aligned(header, below), below)
+                sentence = sentence or header  # no row fits it: perhaps "The a e i of my objects"
+    return sentence
 
 
 def _if_aligned(header: Header, below: list[tuple[int, str]]) -> Header:

@@ -48,7 +48,7 @@ def _flatten(value: Any, name: str, depth: int) -> Iterator[Statement]:
 
 def _text(value: Any) -> str:
     """A frame of astropy's has a name, and a `Time` a scale."""
-    if hasattr(value, "jd1"):
+    if hasattr(value, "jd1") and not value.format.endswith("year_str"):  # which is as J2000.0
         return f"JD {value.jd} {value.scale}"
     return str(getattr(value, "name", value))
 

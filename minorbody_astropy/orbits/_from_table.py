@@ -56,8 +56,8 @@ def read_table(
 
     if not is_ours:
         _plausibility.question_units(cells, numbers, units)
-    if source.maker == "jpl":
-        _plausibility.question_rounding(cells, numbers)
+    if source.maker in ("jpl", "like jpl"):
+        _plausibility.question_rounding(cells, numbers, source.maker == "jpl")
     numbers |= {"n_ratio": columns["n_ratio"]} if "n_ratio" in columns else {}
     if not (is_ours and "x" in numbers):  # then the vectors are the orbit
         _plausibility.compare_twins(cells, numbers, axes, units)

@@ -13,13 +13,10 @@ from ..._tables._statements import Statement, key_of, statements
 from ..._units import AU_PER_DAY
 from .._column_names import ANGLES, MOTION, VECTORS, spellings
 from .._frames import frame_name, origin_name
-from ._words import ACCEPTED, Meaning, meaning, units
+from ._words import ACCEPTED, BODY, Meaning, meaning, units
 
 _SUBJECTS = {key_of(name): subject for subject in ACCEPTED for name in spellings(subject)}
 _MOST_WORDS = 100  # distinct ones in a column: no table has so many frames, and each costs a pass
-_BODY = re.compile(
-    r"@|^[-\d.]+$|earth|geo|topo|moon|emb|mercury|venus|mars|jup|saturn|uran|nept|plut"
-)
 
 
 class Axes:
@@ -35,6 +32,7 @@ class Axes:
         rows = len(next(iter(columns.values())))
         aspects = ("plane", "system", "origin", "equinox", "kind")
         self._cells, self._said = cells, {aspect: np.full(rows, "", "U10") for aspect in aspects}
+        self._names_no_plane = False  # as "J2000", which SPICE takes for equatorial
         self._given = {
             **({} if frame is None else {"plane": frame_name(frame)}),
             **({} if origin is None else {"origin": origin_name(origin)}),
@@ -46,9 +44,11 @@ class Axes:
         for field in cells.headings:
             if (subject := field.partition(" ")[0]) in ACCEPTED:
                 self._read_column(field, subject)
-        if any(cells.headings[field].frame == "icrf" for field in used if field in VECTORS):
+        if any(cells.headings[field].frame == "icrf" for field in used):
             self._said["system"][:] = "icrf"
         self._overrule()
+        if self._names_no_plane and "x" not in cells and np.any(self["plane"] == ""):
+            cells.note("the frame names no plane, and is read as ecliptic: write which it is")
 
     def __getitem__(self, aspect: str) -> NDArray[np.str_]:
         said = self._said[aspect]
@@ -68,9 +68,9 @@ class Axes:
         if (subject := _SUBJECTS.get(key)) is None:
             return
         if (found := meaning(subject, value)) is not None:
-            if self._set(found, np.True_).any():
+            if self._set(subject, found, np.True_).any():
                 raise FormatError(f"{text!r:.80} contradicts what else the table states")
-        elif key == "format" or (key == "origin" and not _BODY.search(value.casefold())):
+        elif key == "format" or (key == "origin" and not BODY.search(value.casefold())):
             return
         elif not self._is_given(subject):
             raise FormatError(f"the table states {text!r:.80}, which {ACCEPTED[subject]}")
@@ -81,11 +81,11 @@ class Axes:
             rows = texts == text
             texts[rows] = ""
             if (found := meaning(subject, text)) is not None:
-                clash = np.flatnonzero(self._set(found, rows))
+                clash = np.flatnonzero(self._set(subject, found, rows))
                 self._cells.reject(field, clash, "contradicts what else the table states")
             elif self._is_given(subject):
                 continue
-            elif key_of(label) == "origin" and not _BODY.search(text.casefold()):
+            elif key_of(label) == "origin" and not BODY.search(text.casefold()):
                 self._cells.note(
                     f"column {label!r} names no centre that is known (such as {text!r:.40}), "
                     "so the Sun is taken: rename the column if it means something else"
@@ -98,8 +98,9 @@ class Axes:
     def _is_given(self, subject: str) -> bool:
         return {"frame": "plane"}.get(subject, subject) in self._given
 
-    def _set(self, found: Meaning, rows: Any) -> Any:
+    def _set(self, subject: str, found: Meaning, rows: Any) -> Any:
         """Record a meaning, and return the rows of which something else has been stated."""
+        self._names_no_plane |= subject == "frame" and found.keys() == {"equinox"}
         clash = np.False_
         for aspect, value in found.items():
             said = self._said[aspect]

@@ -28,7 +28,7 @@ class TableContent(NamedTuple):
 
     columns: dict[str, Any]
     meta: Any
-    maker: str = ""  # "jpl", or "ours" for `Orbit.to_table`, where that matters
+    maker: str = ""  # where it matters: "ours" for `Orbit.to_table`, "jpl", "mpc_orbits" and so on
     frame: str = ""  # of the vectors
     gm: float = GAUSS_GM
     scale: str = "tdb"
@@ -69,6 +69,8 @@ def recognise(table: Any, note: Callable[[str], None], has_frame: bool) -> Table
         if {"om", "tp"} <= columns.keys():
             columns["tp_jd"] = columns.pop("tp")  # even when it is as small as an MJD
         return content._replace(maker="jpl", gm=JPL_GM)
+    if {"om", "w"} <= columns.keys():  # the same, without JPL's names of objects
+        content = content._replace(maker="like jpl")
     if "periheliondatejd" in keys:  # the MPC, through astroquery
         columns.pop("origin", None)  # a comet's 1/a before it met the planets
         terms = {f"A{k}": columns.pop(f"non_grav_a{k}", None) for k in (1, 2, 3)}

@@ -56,10 +56,14 @@ def question_units(
         cells.note("n is read as the mean motion, though it holds whole numbers: give a or q")
 
 
-def question_rounding(cells: Cells, numbers: Mapping[str, Floats]) -> None:
-    """JPL rounds its queries' angles to two decimals unless it is asked not to."""
+def question_rounding(cells: Cells, numbers: Mapping[str, Floats], is_sure: bool) -> None:
+    """JPL rounds its queries' angles to two decimals unless it is asked not to.
+
+    Unless the table `is_sure` to be JPL's, only a second decimal tells it from one made up.
+    """
     angles = np.degrees([numbers[field] for field in ANGLES[1:3] if field in numbers])
-    inexact = _has_digits(angles, 0).any() or _has_digits(numbers.get("e", angles), 2).any()
+    inexact = _has_digits(angles, 0 if is_sure else 1).any()
+    inexact |= is_sure and _has_digits(numbers.get("e", angles), 2).any()
     if inexact and not _has_digits(angles, 2).any():
         cells.note(
             "the elements are rounded to a few digits, which can cost arcminutes: request them "

@@ -22,7 +22,7 @@ from .._lookup import is_comet
 from .._states import NONGRAV_COLUMNS
 from ._axes import Axes
 from ._foreign import TableContent
-from ._words import ACCEPTED, meaning
+from ._words import ACCEPTED, BODY, meaning
 
 _SAMPLE = 50  # cells of a column that are looked at
 _EPOCHS = (1721425.5 - J2000, 2816787.5 - J2000)  # the years 1 to 3000, as dates or JDs
@@ -40,6 +40,7 @@ _PROSE = {
     "barycent(ric|er|re)(?! dynamical| coordinate time)": ("origin", "barycenter", "helio|sun"),
     "(geo|topo|jovi|planeto)centric": ("origin", "elsewhere", "helio|sun"),
     "b1950|fk4": ("equinox", "B1950", "2000"),
+    "(proper|mean) (orbital )?elements": ("kind", "other", "osculating"),
     "of.date": ("equinox", "elsewhere", "2000"),
 }
 
@@ -128,20 +129,29 @@ def _states_something(label: str, texts: list[str], axes: Axes) -> bool:
     words = {text.casefold() for text in texts}
     if words <= SCALES.keys():
         return key_of(label) not in (*SCALE_KEYS, "scale") and not words <= {"tt", "tdt", "tdb"}
+    if flagged := meaning("frame", label):  # as in a column "barycentric" of True and False
+        holds = all(_is_taken(axes, *pair) for pair in flagged.items())
+        if words <= {"true", "t", "1", "y", "yes", "false", "f", "0", "n", "no"}:
+            return any((word in ("true", "t", "1", "y", "yes")) != holds for word in words)
+    if words & {"proper", "mean"} and re.search("element|type|kind", key_of(label)):
+        return True
     if _numbers(texts).size:
         words &= {"1950", "1950.0"} if len(words) == 1 else set()
     for subject in ACCEPTED if words else ():
         if all(said := [meaning(subject, word) for word in words]):
             pairs = {pair for found in said for pair in (found or {}).items() if pair[0] != "kind"}
             return any(not _is_taken(axes, *pair) for pair in pairs)
-    is_centre = all(re.fullmatch(r"\d*@\w+", word) for word in words)
+    is_centre = all(re.fullmatch(r"\d*@\w+", word) for word in words) or bool(
+        re.search("primary|parent|cent|wrt|about|relative", key_of(label))
+        and BODY.search(texts[0].lower())
+    )
     return bool(words) and (is_centre or bool(re.search("frame|plane$|equinox", key_of(label))))
 
 
 def _is_taken(axes: Axes, aspect: str, value: str) -> bool:
     if aspect == "system":
         return bool(np.all(axes["plane"] != ""))
-    usual = {"plane": "ecliptic", "origin": "sun", "equinox": "J2000"}[aspect]
+    usual = {"plane": "ecliptic", "origin": "sun", "equinox": "J2000"}.get(aspect, "")
     return bool(np.any(np.where(axes[aspect] == "", usual, axes[aspect]) == value))
 
 

@@ -15,8 +15,8 @@ _ORIGINS = {
     "ssb barycentric barycenter barycentre bary": {"origin": "barycenter"},
 }
 _EQUINOXES = {
-    "j20000 j2000 200000 20000 2000": {"equinox": "J2000"},
-    "b19500 b1950 195000 19500 1950 fk4": {"equinox": "B1950"},
+    "j2000 2000": {"equinox": "J2000"},
+    "b1950 1950 fk4": {"equinox": "B1950"},
 }
 _WORDS: dict[str, dict[str, Meaning]] = {
     "frame": {
@@ -48,6 +48,10 @@ ACCEPTED = {
     "equinox": "is neither J2000 nor B1950",
     "format": "is not supported: it must be COM, KEP, CAR, CART or CART_EQ, or begin one with B",
 }
+# What looks like another centre, where a word such as origin may also mean something else
+BODY = re.compile(
+    r"@|^[-\d.]+$|earth|geo|topo|moon|emb|mercury|venus|mars|jup|saturn|uran|nept|plut"
+)
 _LENGTHS = {"au": u.au, "km": u.km, "m": u.m}
 _TIMES = {"d": u.day, "day": u.day, "s": u.s, "sec": u.s, "yr": u.yr}
 
@@ -56,7 +60,7 @@ _TIMES = {"d": u.day, "day": u.day, "s": u.s, "sec": u.s, "yr": u.yr}
 def meaning(subject: str, text: str) -> Meaning | None:
     """What a text says of a "frame", "origin", "equinox" or "format". None if it is not known."""
     # Horizons writes "500@10", and "Sun (10) {source: DE441}".
-    plain = re.sub(r"^500@|\{.*\}|[\W_]", "", text.casefold())
+    plain = re.sub(r"^500@|\{.*\}|\.0+\b|[\W_]", "", text.casefold())
     if subject == "format":
         name = plain.upper().removeprefix("B")
         origin = {"origin": "barycenter" if plain.startswith("b") else "sun"}

@@ -138,7 +138,7 @@ def test_our_frame_column_describes_the_vectors_even_when_they_are_gone(suffix, 
         (
             HEADER + ",diameter,class,first_obs,sigma_a",
             ROW + ",45000,MBA,1990-01-01,1e-9",
-            "By 9 UTC",
+            "The a e i of my objects, as of 9 UTC",
         ),
     ],
 )
@@ -220,6 +220,10 @@ def test_what_is_not_understood_is_refused(table, said, cause):
         ((), {"epoch_mjd": 60100}, "'epoch_mjd' differs"),
         ((), {"axes": "equatorial"}, "'axes' is not read"),
         ((), {"location": "500@399"}, "'location' is not read"),
+        ((), {"primary": "Jupiter"}, "'primary' is not read"),
+        ((), {"barycentric": True}, "'barycentric' is not read"),
+        ((), {"frame": "J2000"}, "names no plane"),
+        ((), {"above": "# Proper elements"}, "mention 'proper elements'"),
         ((), {"origin": "survey"}, "names no centre"),
         ((), {"above": "Barycentric elements of my objects"}, "mention 'barycentric'"),
         ((), {"above": "# All times are UTC"}, "mention 'utc'"),
@@ -302,3 +306,9 @@ def test_renaming_a_column_never_gives_another_orbit_in_silence(number, name):
         with warnings.catch_warnings(), contextlib.suppress(MinorBodyError, MinorBodyWarning):
             warnings.simplefilter("error")
             assert same_orbit(Orbit.from_table(renamed), expected), label
+
+
+def test_a_time_among_texts_keeps_its_scale():
+    rows = [dict(as_table()[0]) | {"epoch": x} for x in (Time("2020-01-01"), "2020-01-01 UTC")]
+    first, second = Orbit.from_table(rows).epoch
+    assert abs(first - second) < 1 * u.us
