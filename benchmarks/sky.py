@@ -4,7 +4,9 @@ The two versions take turns, and each is credited with its best turn. Their resu
 first, so that a ratio is for the same accuracy.
 """
 
+import functools
 from collections.abc import Callable
+from time import perf_counter
 
 import astropy.units as u
 import numpy as np
@@ -54,11 +56,12 @@ def _places(table: object, *keys: str) -> dict[str, np.ndarray]:
 
 
 def one_row() -> _Result:
-    """Each call is for another time within 100 days, as in a user's loop."""
+    """The median over 50 times within 100 days, each at its best of eight rounds."""
     orbit, rng = _orbits(1)[0], np.random.default_rng(3)
     times = [Time(START + days, format="mjd") for days in rng.uniform(0, 100, 50)]
-    seconds, tables = timed(lambda: [mb.ephemeris(orbit, time, SITE) for time in times], 8)
-    return seconds / len(times), _places(tables[-1])
+    calls = [functools.partial(mb.ephemeris, orbit, time, SITE) for time in times]
+    seconds = [[timed(call, clock=perf_counter)[0] for call in calls] for _ in range(8)]
+    return np.median(np.min(seconds, axis=0)), _places(calls[-1]())
 
 
 def many_times() -> _Result:

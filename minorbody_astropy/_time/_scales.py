@@ -6,17 +6,12 @@ is dubious, nothing is downloaded, civil time before 1960 is UT, and TDB is alwa
 
 import contextlib
 import datetime
-import os
 import re
-import threading
-import warnings
-from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import erfa
 import numpy as np
 from astropy.time import Time
-from astropy.utils import iers
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, InputTypeError
@@ -30,32 +25,10 @@ JulianDate: TypeAlias = tuple[Floats, Floats]  # in two parts, the first a whole
 _UTC_START = 2436934.5  # 1960 January 1
 _UTC_START_IN_TT = _UTC_START - J2000 + (erfa.TTMTAI + 0.943482) / SECONDS_PER_DAY
 _CALENDAR = (-31738.5, 1e9)  # the Julian dates that ERFA can turn into UTC: from the year −4799
+_MANY = 200  # times: a round figure, near which a shared calendar starts to pay
 _DATE_TYPES = (str, bytes, datetime.date, np.datetime64)
 _ABSENT = frozenset({"", "None", "nan", "NaT", "<NA>"})
 _ASTROPYS_OWN = re.compile(r"[JB]\d|\d{4}:\d|[+-]\d{5}-")  # J2000.0, 2029:103:21:46
-
-# Two threads that overlapped in `quiet_erfa` would each restore the other's settings, for good.
-_settings_lock = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_settings_lock.acquire,
-        after_in_parent=_settings_lock.release,
-        after_in_child=_settings_lock.release,
-    )
-
-
-@contextlib.contextmanager
-def quiet_erfa() -> Iterator[None]:
-    """Let astropy build, format and add UTC times of any year, silently and offline."""
-    # Astropy 7 looks for a new leap-second table at its first conversion of UTC.
-    with (
-        _settings_lock,
-        iers.conf.set_temp("auto_download", False),
-        iers.conf.set_temp("auto_max_age", None),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", ".*dubious year", erfa.ErfaWarning)
-        yield
 
 
 def as_time(value: Any, name: str = "time") -> Time:
@@ -65,7 +38,7 @@ def as_time(value: Any, name: str = "time") -> Time:
         if np.any(time.mask):
             raise InputError(f"{name} has masked values: leave those out")
         time = time.unmasked
-    if not np.isfinite(time.jd1 + time.jd2).all():
+    if np.count_nonzero(~np.isfinite(time.jd1 + time.jd2)):
         raise InputError(f"{name} must be finite")
     if time.scale == "local":
         raise InputError(f"{name} is in the scale 'local': give it in UTC, TT or TDB")
@@ -299,13 +272,25 @@ def _ut_to_tt(ut: JulianDate) -> JulianDate:
 def _utc_to_tt(utc: JulianDate) -> JulianDate:
     _check_calendar(utc)
     # Before 1960 ERFA takes TAI − UTC as zero, so that what it returns is UT.
-    jd1, jd2, _ = erfa.ufunc.utctai(*utc)
+    jd1, jd2 = _utc_to_tai(*utc)
     tt1, tt2 = _add((jd1, jd2), erfa.TTMTAI)
     early = (utc[0] - _UTC_START) + utc[1] < 0
-    if early.any():
+    if np.count_nonzero(early):
         tt2 = np.array(tt2)
         tt2[early] = _ut_to_tt((jd1[early], jd2[early]))[1]
     return tt1, tt2
+
+
+def _utc_to_tai(jd1: Floats, jd2: Floats) -> JulianDate:
+    """ERFA's conversion, to the bit. Times with no leap second among them share its calendar."""
+    if jd2.size > _MANY and (jd1 == np.floor(jd1)).all():
+        midnight = np.floor(jd2 + 0.5) - 0.5
+        days = jd1 + midnight
+        *dates, _, _ = erfa.ufunc.jd2cal([days.min(), days.max() + 1], 0.0)
+        (first, last), _ = erfa.ufunc.dat(*dates, 0.0)
+        if first == last >= 10:  # whole seconds began in 1972, at 10
+            return jd1, midnight + ((jd2 - midnight) + first / SECONDS_PER_DAY)
+    return erfa.ufunc.utctai(jd1, jd2)[:2]
 
 
 def _tt_to_utc(tt: JulianDate) -> JulianDate:
@@ -318,7 +303,7 @@ def _tt_to_utc(tt: JulianDate) -> JulianDate:
 def _check_calendar(jd: JulianDate) -> None:
     first, last = _CALENDAR
     total = jd[0] + jd[1]
-    if np.any((total < first + 2) | (total > last - 2)):
+    if np.count_nonzero((total < first + 2) | (total > last - 2)):
         raise InputError(
             f"UTC exists only between the Julian dates {first} and {last:.0f}: use TT or TDB"
         )

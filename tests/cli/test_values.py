@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from minorbody_astropy import MinorBodyError
 from minorbody_astropy._tables import _measures
-from minorbody_astropy._time._scales import quiet_erfa
 from minorbody_astropy.cli import _dates, _values
+from tests.dubious import quiet_erfa
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from astropy.tests.helper import assert_quantity_allclose
 from astropy.time import Time
 
 from minorbody_astropy import MinorBodyError, compare, planets
-from minorbody_astropy._time._scales import quiet_erfa
+from tests.dubious import quiet_erfa
 
 TIME = Time(np.linspace(1975, 2025, 7), format="jyear", scale="tdb")
 

@@ -8,8 +8,9 @@ from astropy.tests.helper import assert_quantity_allclose
 from astropy.time import Time
 
 from minorbody_astropy import MinorBodyError, compare
-from minorbody_astropy._time._scales import as_time, quiet_erfa
+from minorbody_astropy._time._scales import as_time
 from minorbody_astropy.frames import EarthFixed, TrueOfDate
+from tests.dubious import quiet_erfa
 
 YEARS = np.linspace(1980, 2025, 500)
 TIME = Time(YEARS, format="jyear")

@@ -23,7 +23,7 @@ from astropy.utils.masked import Masked
 from numpy.testing import assert_allclose
 
 from minorbody_astropy import MinorBodyError
-from minorbody_astropy._time._scales import as_time, quiet_erfa
+from minorbody_astropy._time._scales import as_time
 from minorbody_astropy.frames import (
     EarthFixed,
     EclipticOfDate,
@@ -31,6 +31,7 @@ from minorbody_astropy.frames import (
     PseudoEarthFixed,
     TrueOfDate,
 )
+from tests.dubious import quiet_erfa
 
 every_frame = pytest.mark.parametrize(
     "frame", [MeanOfDate, TrueOfDate, EclipticOfDate, PseudoEarthFixed, EarthFixed]

@@ -12,8 +12,8 @@ from astropy.coordinates import TETE, AltAz, EarthLocation, HADec, SkyCoord
 from astropy.time import Time
 
 import minorbody_astropy as mb
-from minorbody_astropy._time._scales import quiet_erfa
 from minorbody_astropy.sky._columns import _airmass
+from tests.dubious import quiet_erfa
 
 EPOCH = Time("2020-03-01", scale="tdb")
 TIME = Time("2020-03-01") + np.linspace(0, 400, 14) * u.day

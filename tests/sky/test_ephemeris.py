@@ -9,8 +9,8 @@ from astropy.table import QTable
 from astropy.time import Time
 
 import minorbody_astropy as mb
-from minorbody_astropy._time._scales import quiet_erfa
 from minorbody_astropy.sky import _table
+from tests.dubious import quiet_erfa
 
 EPOCH = Time("2020-03-01", scale="tdb")
 STANDARD = [

@@ -15,14 +15,15 @@ from minorbody_astropy._time._delta_t import delta_t
 from minorbody_astropy._time._scales import (
     as_time,
     iso_date,
-    quiet_erfa,
     tdb_days,
     tdb_jd,
     tdb_minus_tt,
     time_from_days,
     tt_days,
+    tt_jd,
 )
 from minorbody_astropy.frames._orientation import time_orientation, ut1_days
+from tests.dubious import quiet_erfa
 
 MJD_J2000 = 51544.5
 MICROSECOND = 1e-6 / 86400
@@ -156,13 +157,11 @@ def test_iso_date():
     assert [iso_date(0.0), iso_date(-1e7)] == ["2000-01-01", "JD -7548455.0"]
 
 
-def test_quiet_erfa_restores_astropy_settings():
-    before = iers.conf.auto_download, iers.conf.auto_max_age
-    with quiet_erfa():
-        Time("2100-01-01")
-    assert (iers.conf.auto_download, iers.conf.auto_max_age) == before
-    with pytest.warns(erfa.ErfaWarning, match="dubious"):
-        Time("2100-01-01")
+@pytest.mark.parametrize("first", [38000, 41317, 57000, 57754, 61000])
+def test_many_times_get_the_bits_that_each_gets_alone(first):
+    time = Time(first + np.append(np.linspace(0, 300, 301), np.sqrt(np.arange(99))), format="mjd")
+    together = np.transpose(tt_jd(time))
+    assert np.array_equal(together, [tt_jd(one) for one in time])
 
 
 def test_orientation_agrees_with_astropy_through_the_predictions():

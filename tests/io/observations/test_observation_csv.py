@@ -5,7 +5,7 @@ from astropy.time import Time
 
 from minorbody_astropy import MinorBodyError, MinorBodyWarning, read_observations
 from minorbody_astropy._tables._output import write_table
-from minorbody_astropy._time._scales import quiet_erfa
+from tests.dubious import quiet_erfa
 from tests.io.observations.astrometry import CSV, OBS80, assert_same, read
 
 HEADER = "provID,obsTime,ra,dec,stn"
