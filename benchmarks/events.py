@@ -1,11 +1,13 @@
 """Risings and settings against Skyfield's, and every kind of event against a dense ephemeris."""
 
+import functools
 import tempfile
 from pathlib import Path
 
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import EarthLocation
+from astropy.table import QTable
 from astropy.time import Time
 
 import minorbody_astropy as mb
@@ -104,40 +106,62 @@ def completeness() -> list[tuple[str, str, str]]:
 
 
 def rows() -> list[Row]:
-    """A year of Ceres from Mauna Kea. Skyfield is given our SPK file, its fastest way."""
+    """A year of Ceres from Mauna Kea, the integration and the table of its places included.
+
+    Skyfield has the same orbit, as its manual has one load a minor planet, and then our SPK file of
+    it, which is its fastest way. Its orbit is unperturbed, and so differs by more.
+    """
+    import pandas
     from skyfield import almanac, api
+    from skyfield.constants import GM_SUN_Pitjeva_2005_km3_s2 as GM_SUN
+    from skyfield.data.mpc import mpcorb_orbit
 
-    ceres, span = mb.read_orbits("example:orbits.ecsv")["Ceres"], ("2026-01-01", "2027-01-01")
-    place = EarthLocation.from_geodetic(-155.47, 19.83)
+    span, ceres = Time(["2026-01-01", "2027-01-01"]), mb.read_orbits("example:orbits.ecsv")["Ceres"]
+    ceres = mb.propagate(ceres, Time("2026-07-01", scale="tt"), model="de440")
+    place, timescale = EarthLocation.from_geodetic(-155.47, 19.83), api.load.timescale()
+    catalogue_row = pandas.Series(
+        {
+            "designation": "Ceres",
+            "epoch_packed": "K2671",
+            "semimajor_axis_au": ceres.a.value,
+            "eccentricity": ceres.e,
+            "inclination_degrees": ceres.inc.value,
+            "longitude_of_ascending_node_degrees": ceres.node.value,
+            "argument_of_perihelion_degrees": ceres.argp.value,
+            "mean_anomaly_degrees": ceres.M.value,
+        }
+    )
 
-    def ours() -> Time:
-        return mb.find_events(ceres, *span, ["rise", "set"], place, model="de440", workers=1)[
-            "time"
-        ]
+    def ours() -> QTable:
+        return mb.find_events(ceres, *span, ["rise", "set"], place, model="de440", workers=1)
 
+    def theirs(body: object) -> np.ndarray:
+        site = planets["earth"] + api.wgs84.latlon(19.83, -155.47)
+        request = site, planets["sun"] + body, *timescale.from_astropy(span)
+        finders = almanac.find_risings, almanac.find_settings
+        return np.sort(np.concatenate([find(*request)[0].tt for find in finders]))
+
+    results = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "ceres.bsp"
         mb.Trajectory.from_orbit(ceres, "2025-12-01", "2027-02-01", model="de440").write(path)
         planets, own = api.load_file(mb.planets.kernel_path("de440")), api.load_file(str(path))
-        body, site = (
-            planets["sun"] + own.segments[0],
-            planets["earth"] + api.wgs84.latlon(19.83, -155.47),
-        )
-        timescale = api.load.timescale()
-
-        def theirs() -> np.ndarray:
-            ends = timescale.utc(2026, 1, 1), timescale.utc(2027, 1, 1)
-            finders = almanac.find_risings, almanac.find_settings
-            return np.sort(np.concatenate([find(site, body, *ends)[0].tt for find in finders]))
-
-        (our_time, found), (their_time, expected) = timed(ours, 7), timed(theirs, 5)
+        for source, body, tolerance in [
+            ("an orbit", mpcorb_orbit(catalogue_row, timescale, GM_SUN), 2.0),
+            ("an SPK file", own.segments[0], 0.5),
+        ]:
+            our_time, found = timed(ours, 10)
+            their_time, expected = timed(functools.partial(theirs, body), 3)
+            if (seconds := np.abs(found["time"].tt.jd - expected).max() * 86400) > tolerance:
+                raise RuntimeError(f"the times differ by {seconds:.2f} s")
+            work = f"a year of risings and settings, within {seconds:.1f} s"
+            peer = f"Skyfield, from {source}, {their_time * 1000:,.0f} ms"
+            results.append(
+                (work, f"{our_time * 1000:.0f} ms", peer, f"{their_time / our_time:.1f}")
+            )
         planets.close()
         own.close()
-    if (seconds := np.abs(found.tt.jd - expected).max() * 86400) > 0.5:
-        raise RuntimeError(f"the times differ by {seconds:.2f} s")
-    work = f"a year of risings and settings, within {seconds:.2f} s"
-    peer = f"Skyfield {their_time * 1000:.0f} ms"
-    return [(work, f"{our_time * 1000:.1f} ms", peer, f"{their_time / our_time:.1f}")]
+    return results
 
 
 if __name__ == "__main__":

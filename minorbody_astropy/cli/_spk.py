@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._time._scales import one_day
 from ..dynamics import Trajectory
 from ..orbits import Orbit
-from . import _inputs
+from . import _inputs, _options
+from ._dates import Date
 
 SUFFIXES = {".bsp": "spk", ".spk": "spk"}
 
@@ -26,6 +28,25 @@ def selected_bodies(args: Namespace) -> Orbit | Trajectory:
     if args.object:
         return Trajectory.read(args.file[0], args.object, model=args.model)
     return Trajectory._read_all(args.file[0], args.model)
+
+
+def span(args: Namespace, days: float, bodies: Orbit | Trajectory) -> tuple[Date, Date]:
+    """The start and the stop. Their defaults, now and so many `days` on, keep within any file."""
+    start, length = _options.span(args, days)
+    files = [
+        one._span
+        for one in (bodies, getattr(args, "observer", None))
+        if isinstance(one, Trajectory)
+    ]
+    if not files:
+        return start, start.after(length)
+    first, last = max(begin for begin, _ in files), min(end for _, end in files)
+    if args.start is None and not first <= one_day(start.to_time()) < last:
+        start, length = _options.span(Namespace(start=Date(first, "tdb"), stop=args.stop), days)
+    stop = start.after(length)
+    if args.stop is None and one_day(start.to_time()) < last < one_day(stop.to_time()):
+        stop = Date(last, "tdb")
+    return start, stop
 
 
 def read_observer(args: Namespace) -> None:

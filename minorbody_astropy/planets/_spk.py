@@ -137,14 +137,14 @@ class SpkFile:
         if (number := segment.data_type) not in DATA_TYPES:
             kind = f" ({OTHER_TYPES[number]})" if number in OTHER_TYPES else ""
             raise FormatError(
-                f"{subject} as SPK type {number}{kind}, which is not read: the types that are, "
-                f"are {', '.join(map(str, DATA_TYPES))}. NAIF's mkspk makes one from a table of "
-                "states"
+                f"{subject} as SPK type {number}{kind}, which is not read; the types that are "
+                f"read are {', '.join(map(str, DATA_TYPES))}. NAIF's mkspk makes one from a "
+                "table of states"
             )
         if segment.frame not in (*_EQUATORIAL_FRAMES, _ECLIPTIC_FRAME):
             raise FormatError(
-                f"{subject} in SPICE frame {segment.frame}, which is not read: the frames that "
-                "are, are J2000 (1), DE-200 (14) and ECLIPJ2000 (17)"
+                f"{subject} in SPICE frame {segment.frame}, which is not read; the frames that "
+                "are read are J2000 (1), DE-200 (14) and ECLIPJ2000 (17)"
             )
 
     @contextlib.contextmanager

@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 
 _TICKS = 60 * np.array([1, 2, 5, 10, 20, 30, 60, 120, 180])  # seconds from one to the next
 _MOST_TICKS = 8
+_LEGEND_LINE = 0.19  # inches
+_EDGE: dict[str, Any] = {"linestyle": "-", "linewidth": 0.6}
+_DOUBT: dict[str, Any] = {"linestyle": "--", "linewidth": 0.8}
+_DAYLIGHT: dict[str, Any] = {"color": "gold", "alpha": 0.18}
 
 
 def shadow_path(
@@ -68,37 +72,65 @@ def shadow_path(
     check_table(table, ("index", "time", "ra", "dec", "velocity"), "occultations")
     named = NAMED_MODELS.get(table.meta.get("model"))
     bodies, model = as_bodies(orbit, named if model is None else model)
-    if not np.all(table["index"] < bodies.size):
+    if table["index"].max() >= bodies.size:
         raise InputError("the table is of other bodies: give the orbit that it was made from")
-    radius = 0.0 if diameter is None else strip(diameter, u.au, "diameter").item() / 2
-    axes = world_map(ax)
+    radius, axes = _radius(diameter), world_map(ax)
     for number, row in enumerate(table[:MOST_NAMES]):
-        day, color = float(tdb_days(row["time"])), f"C{number}"
-        star = erfa.s2c(*(strip(row[name], u.rad, name) for name in ("ra", "dec")))
-        sigma = (
-            strip(row["path_sigma"], u.au, "path_sigma") if "path_sigma" in row.colnames else np.nan
-        )
-        edge = radius or np.nan
-        offsets = [0.0, -edge, edge, -radius - sigma, radius + sigma]
-        shadow = shadow_lines(bodies.ravel()[row["index"]], star, day, offsets, model)
-        lines = zip(np.degrees(shadow.longitude), np.degrees(shadow.latitude), strict=True)
-        missed = " (centre misses the Earth)" * bool(np.isnan(shadow.latitude[0]).all())
-        draw_path(axes, *next(lines), color=color, label=_caption(row) + missed)
-        for line, style in zip(lines, ["-", "-", "--", "--"], strict=True):
-            draw_path(axes, *line, color=color, linestyle=style, linewidth=0.7)
-    shown = f"the first {MOST_NAMES} of {len(table):,}" * (len(table) > MOST_NAMES)
-    axes.legend(
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.13),
-        fontsize="small",
-        frameon=False,
-        title=shown or None,
-        ncols=1 + (len(table) > 3),
-    )
+        day, shadow = _draw_shadow(axes, row, bodies.ravel()[row["index"]], radius, model, number)
+    key = axes.get_legend_handles_labels()[0] + _key(table, radius)
+    title = f"the first {MOST_NAMES} of {len(table):,}" if len(table) > MOST_NAMES else None
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "frameon": False}
+    axes.legend(handles=key, title=title, fontsize="small", **below)
+    if ax is None:
+        axes.figure.set_figheight(axes.figure.get_figheight() + _LEGEND_LINE * len(key))
     if len(table) == 1:
         _shade_daylight(axes, *under_the_sun(day, model))
         _mark_times(axes, shadow, table["time"].scale)
     return axes.figure
+
+
+def _radius(diameter: u.Quantity | None) -> float:
+    if diameter is None:
+        return 0.0
+    size = strip(diameter, u.au, "diameter")
+    if size.size != 1 or not 0 < size < np.inf:
+        raise InputError(f"diameter must be one positive length, not {diameter}")
+    return size.item() / 2
+
+
+def _sigma(rows: QTable | Row) -> Any:
+    known = "path_sigma" in rows.colnames
+    return strip(rows["path_sigma"], u.au, "path_sigma") if known else np.nan
+
+
+def _draw_shadow(
+    ax: Any, row: Row, body: Orbit | Trajectory, radius: float, model: Model, number: int
+) -> tuple[float, Shadow]:
+    day, color = float(tdb_days(row["time"])), f"C{number}"
+    star = erfa.s2c(*(strip(row[name], u.rad, name) for name in ("ra", "dec")))
+    edge, doubt = radius or np.nan, radius + _sigma(row)
+    shadow = shadow_lines(body, star, day, [0.0, -edge, edge, -doubt, doubt], model)
+    center, *others = zip(np.degrees(shadow.longitude), np.degrees(shadow.latitude), strict=True)
+    missed = ": its centre misses the Earth" if np.isnan(shadow.latitude[0]).all() else ""
+    draw_path(ax, *center, color=color, label=_caption(row) + missed)
+    for line, style in zip(others, [_EDGE, _EDGE, _DOUBT, _DOUBT], strict=True):
+        draw_path(ax, *line, color=color, **style)
+    return day, shadow
+
+
+def _key(table: QTable, radius: float) -> list[Any]:
+    """The entries of the legend that explain the other marks."""
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    known = ~np.isnan(_sigma(table[:MOST_NAMES]))
+    entries = [
+        (radius, Line2D([], [], color="gray", label="edges of the shadow", **_EDGE)),
+        (known.any(), Line2D([], [], color="gray", label="1σ uncertainty", **_DOUBT)),
+        (not known.all(), Patch(fill=False, linewidth=0, label="no dashes: uncertainty not known")),
+        (len(table) == 1, Patch(label="daylight", **_DAYLIGHT)),
+    ]
+    return [entry for is_shown, entry in entries if is_shown]
 
 
 def _caption(row: Row) -> str:
@@ -110,7 +142,15 @@ def _caption(row: Row) -> str:
 def _shade_daylight(ax: Any, longitude: float, latitude: float) -> None:
     east, north = np.meshgrid(np.linspace(-180, 180, 181), np.linspace(-90, 90, 91))
     from_zenith = np.degrees(erfa.seps(np.radians(east), np.radians(north), longitude, latitude))
-    ax.contourf(east, north, from_zenith, [0, 90], colors="gold", alpha=0.18, zorder=0.5)
+    ax.contourf(
+        east,
+        north,
+        from_zenith,
+        [0, 90],
+        colors=_DAYLIGHT["color"],
+        alpha=_DAYLIGHT["alpha"],
+        zorder=0.5,
+    )
 
 
 def _mark_times(ax: Any, shadow: Shadow, scale: str) -> None:

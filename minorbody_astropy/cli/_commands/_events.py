@@ -70,9 +70,8 @@ def run(args: Namespace) -> None:
     _output.check_files(args)
     events = args.events or _usual_events(args.observer)
     is_daily = any(event.lower() in _DAILY for event in events)
-    start, days = _options.span(args, _WEEK if is_daily else _TWO_YEARS)
-    stop = start.after(days)
     bodies = _spk.selected_bodies(args)
+    start, stop = _spk.span(args, _WEEK if is_daily else _TWO_YEARS, bodies)
     horizon = None if args.horizon is None else args.horizon * u.deg
 
     def chunks() -> Generator[QTable]:

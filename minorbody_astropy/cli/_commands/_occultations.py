@@ -43,7 +43,12 @@ def register(commands: Any) -> None:
     _options.add_observer(parser)
     _options.add_span(parser, "a year on")
     _options.add_computing(parser)
-    _output.add_output(parser, "the paths of the shadows on a map")
+    _output.add_output(parser, "the paths of the shadows on a map").add_argument(
+        "--diameter",
+        type=_options.typed(_values.distance),
+        metavar="SIZE",
+        help="that of the body, such as 940km, to draw the edges of its shadow",
+    )
 
 
 def _miss(text: str) -> u.Quantity:
@@ -70,9 +75,8 @@ def run(args: Namespace) -> None:
           --start 2027-01-01 --stop +60d --plot shadows.png
     """
     _output.check_files(args)
-    start, days = _options.span(args, _DAYS)
-    stop = start.after(days)
     bodies, stars = _spk.selected_bodies(args), as_stars(args.stars, args.epoch)
+    start, stop = _spk.span(args, _DAYS, bodies)
     options = {"within": args.within, "observer": args.observer, "model": args.model}
 
     def chunks() -> Generator[QTable]:
@@ -89,5 +93,5 @@ def run(args: Namespace) -> None:
     def for_terminal(table: QTable) -> QTable:
         return _output.without(table, "index", *["name"] * (len(bodies) == 1))
 
-    drawing = {"orbit": bodies, "model": args.model}
+    drawing = {"orbit": bodies, "diameter": args.diameter, "model": args.model}
     _output.deliver(chunks(), args, title, "shadow_path", for_terminal, **drawing)

@@ -112,7 +112,7 @@ def _write_spk(args: Namespace) -> None:
         with _options.computing(args) as where:
             paths = Trajectory.from_orbit(bodies, *span, model=args.model, **where)
     paths.write(args.output, overwrite=args.overwrite)
-    _output.confirm(paths.size - np.count_nonzero(paths.start.mask), "path", args.output)
+    _output.confirm(paths.size - int(np.sum(paths.start.mask)), "path", args.output)
 
 
 def run_convert(args: Namespace) -> None:

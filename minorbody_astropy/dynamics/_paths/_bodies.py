@@ -23,7 +23,7 @@ _NUMBERED, _NUMBERED_OF_OLD, _UNNUMBERED = 20_000_000, 2_000_000, 50_000_000
 _FIRST_SPARE = 99_000_001  # near the top of JPL's range for unnumbered asteroids
 _LONGEST_NAME = 200  # characters, in a comment
 
-_HORIZONS_NAME = re.compile(r"^Target body *: *(.*?) *(?:\{source.*)?$", re.MULTILINE)
+_HORIZONS_NAME = re.compile(r"^Target body *:(.*)", re.MULTILINE)
 _CODE = re.compile(r"(?:Target SPK ID *:|ASTEROID_SPK_ID *=|OBJECT_ID *=) *(-?\d{1,10})")
 _OTHER_NAME = re.compile(r"(?:ASTEROID|OBJECT)_NAME *= *'?([^'\n]*)")
 _KEYWORDS = Photometry("H", "G", "M1", "k1", "M2", "k2", "PHCOF")
@@ -69,7 +69,8 @@ def _descriptions(comments: str) -> Iterator[tuple[int, str, str]]:
     _, *parts = _HORIZONS_NAME.split(comments)
     for name, text in zip(parts[::2], parts[1::2], strict=True):
         if code := _CODE.search(text):
-            yield int(code[1]), _unescaped(name[: 10 * _LONGEST_NAME]), text
+            name = _unescaped(name.partition("{source")[0].strip())
+            yield int(code[1]), name[:_LONGEST_NAME], text
     codes = set(_CODE.findall(comments))
     if not parts and len(codes) == 1 and (other := _OTHER_NAME.search(comments)):
         yield int(codes.pop()), other[1].strip()[:_LONGEST_NAME], comments

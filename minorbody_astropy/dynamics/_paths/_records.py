@@ -49,7 +49,7 @@ class Records:
         series, ends, centers = zip(*arcs or [_NO_RECORDS], strict=True)
         self._series, self._origin = join(series), origin
         self._end, self._center = np.concatenate(ends), np.concatenate(centers)
-        self._centers = np.unique(self._center).tolist()
+        self._centers = np.unique(self._center[~np.isnan(self._end)]).tolist()
         counts = np.array([len(end) for end in ends])
         self._after = np.cumsum(counts)
         self._first = self._after - counts

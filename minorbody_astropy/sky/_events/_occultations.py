@@ -95,7 +95,7 @@ def occultations(
     >>> ceres = mb.read_orbits("example:orbits.ecsv")["Ceres"]
     >>> table = mb.occultations(ceres, "example:stars.csv", "2027-01-01", "2027-03-01")
     >>> print(table["time"][0].iso[:19], f"{table['separation'][0]:.2f}")
-    2027-01-09 23:12:00 1.53 arcsec
+    2027-01-09 23:12:17 1.53 arcsec
     """
     (bodies, model), stars = as_bodies(orbit, model), as_stars(stars)
     request, run = (
