@@ -39,10 +39,11 @@ ROW = np.dtype(
         # Its errors. A whitening turns an error into independent ones of unit variance.
         ("sigma", "f8", 2),  # as reported to the user
         ("scatter", "f8", (2, 2)),  # the covariance of the row's own error of measurement
+        ("within", "f8"),  # the share of that which the fit counts: see `weigh_places`
         ("timing", "f8", 2),  # the shift that its own error of timing makes, at 1σ
         ("shared", "f8", (2, 3)),  # the same for its night's errors: east, north and clock
-        ("own", "f8", (2, 2)),  # the whitening of scatter and timing
-        ("whitening", "f8", (2, 2)),  # and that of all three
+        ("own", "f8", (2, 2)),  # the whitening of the independent errors, for the fit
+        ("whitening", "f8", (2, 2)),  # that of the whole error, to judge a residual
         ("weight", "f8"),  # below 1 in a crowded night
         ("night", "i8"),  # a label for one object, station and night
         ("peers", "i8"),  # a label for the rows whose scatter says something of this one, or -1
@@ -57,6 +58,8 @@ ROW = np.dtype(
     ],
     align=True,
 )
+
+MEDIAN_CHI2 = 1.386  # of a good place, which has two degrees of freedom: 2 ln 2
 
 # Days. A pause this long ends an apparition: about the time that a main-belt asteroid spends
 # too near the Sun to be seen.
@@ -149,10 +152,7 @@ class Arcs:
 
     def median(self, values: Floats, among: Booleans) -> Floats:
         """The median in each arc of the values that `among` marks; NaN if it marks none."""
-        ordered = np.append(np.sort(paired(self.owner[among], values[among])).imag, np.nan)
-        count = self.count(among)
-        first = np.where(count > 0, np.cumsum(count) - count, -1)
-        return (ordered[first + np.maximum(count - 1, 0) // 2] + ordered[first + count // 2]) / 2
+        return medians(self.owner[among], values[among], len(self))
 
     def runs(self, pause: float) -> Integers:
         """A label for each row, which rises by one with each arc and after each longer `pause`."""
@@ -165,6 +165,14 @@ class Arcs:
 def ranges(first: Integers, sizes: Integers) -> Integers:
     """The ranges of integers that begin at `first`, one after the other."""
     return np.arange(sizes.sum()) + np.repeat(first - (np.cumsum(sizes) - sizes), sizes)
+
+
+def medians(label: Integers, values: Floats, labels: int) -> Floats:
+    """The median of the values that have each label; NaN where there are none."""
+    ordered = np.append(np.sort(paired(label, values)).imag, np.nan)
+    count = np.bincount(label, minlength=labels)
+    first = np.where(count > 0, np.cumsum(count) - count, -1)
+    return (ordered[first + np.maximum(count - 1, 0) // 2] + ordered[first + count // 2]) / 2
 
 
 def paired(label: Any, value: Any) -> NDArray[np.complex128]:

@@ -1,53 +1,47 @@
-"""The least-squares orbit."""
+"""The least-squares orbit of one object, or of each object in a table."""
 
-from collections.abc import Iterator, Sequence
+import contextlib
+import os
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
-from .._errors import ConvergenceError, InputError, unknown_name, warn
-from .._tasks import Run
-from .._time._scales import iso_date, one_day
-from .._units import Floats
-from ..dynamics._model import Model, resolve_model
-from ..dynamics._partials import sample_with_partials
-from ..dynamics._sampling import sample
-from ..orbits._covariance import Covariance
-from ..orbits._fields import Fields
+from .._errors import InputError, first_few, unknown_name, warn
+from .._tasks import ProgressBar, Run, completed
+from .._time._scales import one_day
+from .._units import Integers
+from ..dynamics._model import Model, portable, resolve_model
 from ..orbits._lookup import is_comet
-from ..orbits._nongrav import NO_TERMS, WATER_ICE
 from ..orbits._orbit import Orbit, as_orbit
-from ..orbits._states import NONGRAV_COLUMNS, Status
 from ..planets._kernel import open_kernel
-from . import _verdict
-from ._arc import Arc, as_table, make_arc, several_objects
-from ._growth import NO_ORBIT, first_guesses, grow, score
-from ._initial._starts import middle, windows
-from ._least_squares import Estimate, correct_and_reject
-from ._residuals import Motion
-from ._result import OrbitFit, report
+from ._arcs import PARAMETERS
+from ._block import Solved, Task, fit_block
+from ._correction._trials import Forces
+from ._initial._given import Starts, matched_starts
+from ._measurements._biases import resolve_bias_table
+from ._measurements._columns import observation_table
+from ._prepare import left_out_notice, objects
+from ._result import OrbitFit
+from ._results import OrbitFits
 
-_TERMS = NONGRAV_COLUMNS[:4]
+_TERMS = PARAMETERS[6:]
 
-
-class _Outcome(NamedTuple):
-    """Where one way of starting has led."""
-
-    motion: Motion
-    rough: list[Estimate]  # these lean towards a circle, and so are plausible on any arc
-    best: Estimate  # the first of them, set free
+# Rows in a block. Fewer would not repay the Python around them, and more would leave the cache.
+_FEWEST_ROWS, _MOST_ROWS = 2_000, 12_000
 
 
 def fit_orbit(
-    observations: QTable,
+    observations: Any,
     *,
     start: Orbit | None = None,
     model: Model | str | None = None,
     epoch: Time | None = None,
     fit: str | Sequence[str] = (),
+    bias_table: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -59,11 +53,13 @@ def fit_orbit(
 
     Parameters
     ----------
-    observations : `~astropy.table.QTable`
+    observations : table-like
         Of one object, from `read_observations` or with at least the columns ``time``, ``ra`` and
-        ``dec`` (astrometric ICRF, with units) and ``observer`` (MPC code). ``rms_ra`` (with
-        cos dec), ``rms_dec``, ``rms_corr`` and ``rms_time`` replace the default weights. Radar,
-        occultation, offset and replaced records are left out.
+        ``dec`` (astrometric ICRF) and ``observer`` (MPC code). In an astropy table they need
+        units; a data frame has those of `read_observations`, and UTC. ``rms_ra`` (with cos dec),
+        ``rms_dec``, ``rms_corr``, ``rms_time`` and ``unc_time`` replace the default weights, and
+        ``mag`` and ``band`` give the orbit a brightness. Radar echoes and occultations are fitted
+        too. Offsets and replaced records are left out.
     start : `Orbit`, optional
         One orbit to try first. Its name, magnitudes and force terms pass to the result.
     model : str or `Model`, optional
@@ -74,139 +70,199 @@ def fit_orbit(
     fit : str or sequence of str, optional
         The force terms to solve for, from "A1", "A2", "A3" and "dt". Their law is that of `start`;
         else that of water ice if the object has a comet's name, and 1/r² if not.
+    bias_table : path-like, optional
+        JPL's table of the errors of old star catalogues, ``bias.dat``. It corrects the rows that
+        name their ``catalog`` and bring no bias of their own, and needs the "debias" extra. By
+        default ``conf.bias_table``; "" means none.
     workers, executor, progress : optional
-        As in `propagate`.
+        As in `fit_orbits`. One object is the work of one thread.
 
     Returns
     -------
     `OrbitFit`
         If the fit failed or is under-determined, ``converged`` is false, the orbit has no
-        covariance, and a warning says why.
+        covariance, and a warning says why. After too short an arc, the orbit is that of
+        `range_orbits`, with `~Orbit.samples`.
+
+    See Also
+    --------
+    fit_orbits : the same for every object of a table.
 
     Examples
     --------
     >>> import minorbody_astropy as mb
-    >>> fit = mb.fit_orbit(mb.read_observations("examples/astrometry.obs"))
+    >>> fit = mb.fit_orbit(mb.read_observations("example:astrometry.obs"))
     >>> fit.converged
     True
     >>> print(fit.orbit.a.round(2), fit.rms.round(1))
     1.62 AU 0.3 arcsec
     """
-    table, model, start = as_table(observations), resolve_model(model), _single(start)
-    terms, kernel = _terms(fit, model), open_kernel(model.kernel)
-    day = None if epoch is None else one_day(epoch, "epoch")
-    arc, notice = make_arc(table, kernel)
-    seeds = windows(arc)
-    name = (start and start.name) or str(seeds[0].name[0])
-    nongrav = _nongrav(start, name, terms)
-    motion = Motion(middle(seeds[0]), model, Run(workers, executor, progress), nongrav, terms)
-
-    motion, rough, best = _search(_attempts(arc, seeds, start, motion), arc)
-    misfit, unlinked = _verdict.misrepresented(best, arc), _verdict.unlinked(best, arc)
-    if (misfit or unlinked) and len(set(arc.name)) > 1:
-        raise several_objects(arc)
-    if failure := misfit or _verdict.undetermined(best, rough, arc, motion):
-        message, best = f"no reliable orbit: {failure}", best if misfit else rough[0]
-    else:
-        message = unlinked or _verdict.weak(best, arc, motion)
-
-    orbit = _at_epoch(best, motion, _central_day(arc, best) if day is None else day, name)
-    if failure:
-        orbit = orbit._replace(covariance=None)
-    if start is not None:
-        orbit = orbit._replace(photometry=start._photometry)
-    if notice or message:
-        warn("; ".join(filter(None, [message, notice])))
-    return report(orbit, table, arc, best, not failure, message)
-
-
-def _attempts(
-    arc: Arc, seeds: list[Arc], start: Orbit | None, motion: Motion
-) -> Iterator[tuple[Motion, list[Estimate]]]:
-    """Rough fits to the whole arc, by one way of starting after another."""
-    if start is not None:
-        there = sample(start._states(), np.array([motion.epoch]), motion.model, motion.run)
-        if there.status.any():
-            raise InputError(
-                f"start cannot be followed to the observations of {iso_date(motion.epoch)} "
-                f"({Status(there.status.item()).name.lower()}); leave it out, or change the model"
-            )
-        yield motion, grow([motion.parameters(there.heliocentric[0, 0])], arc, arc, motion)
-    for seed in seeds:
-        motion = motion._replace(epoch=middle(seed))
-        yield motion, grow(first_guesses(seed, motion), seed, arc, motion)
-
-
-def _search(attempts: Iterator[tuple[Motion, list[Estimate]]], arc: Arc) -> _Outcome:
-    """The first outcome that explains the observations, or else the least bad.
-
-    It gives up once two starts have led to the same place.
-    """
-    outcomes: list[_Outcome] = []
-    for motion, rough in attempts:
-        if not rough:
-            continue
-        best = correct_and_reject(rough[0].parameters, motion, arc)
-        confirmed = any(abs(score(best, arc) - score(seen.best, arc)) < 1 for seen in outcomes)
-        outcomes.append(_Outcome(motion, rough, best))
-        if not (_verdict.misrepresented(best, arc) or _verdict.unlinked(best, arc)):
-            return outcomes[-1]
-        if confirmed:
-            break
-    if not outcomes:
-        raise ConvergenceError(NO_ORBIT)
-    return min(outcomes, key=lambda outcome: score(outcome.best, arc))
-
-
-def _at_epoch(estimate: Estimate, motion: Motion, day: float, name: str) -> Orbit:
-    """The state and the covariance, carried from the epoch of the fit to `day`."""
-    states, jacobian = motion.states(estimate.parameters), np.eye(len(estimate.parameters))
-    there, jacobian[:6] = sample_with_partials(
-        states, np.array([day]), motion.model, motion.run, terms=motion.terms
-    )
-    if there.status.any():
-        raise InputError(
-            f"the fitted orbit cannot be followed to the epoch {iso_date(day)} "
-            f"({Status(there.status.item()).name.lower()}); choose one nearer the observations"
-        )
-    axes = jacobian @ estimate.axes
-    covariance = Covariance(_verdict.variance_factor(estimate) * (axes @ axes.T), motion.terms)
-    nongrav = None if states.nongrav is None else states.nongrav[0]
-    state = there.heliocentric[0, 0]
-    return Orbit._new(Fields(day, state, name, nongrav=nongrav, covariance=covariance))
-
-
-def _central_day(arc: Arc, estimate: Estimate) -> float:
-    """The median time of observation, moved to a midnight if there is one within the arc."""
-    days = arc.days[estimate.residuals.reached]
-    median = np.median(days)
-    midnight = np.floor(median) + 0.5
-    return float(midnight if days[0] <= midnight <= days[-1] else median)
-
-
-def _single(start: Orbit | None) -> Orbit | None:
-    if start is None:
-        return None
-    if (start := as_orbit(start)).size != 1:
+    table = observation_table(observations)
+    if start is not None and (start := as_orbit(start)).size != 1:
         raise InputError(f"start must be one orbit, not {start.size:,}: choose one, as in start[0]")
-    return start.reshape(())
+    starts = None if start is None else Starts(start.reshape(1), np.zeros(1, int))
+    task = _task(table, False, model, epoch, fit, bias_table)
+    owner = np.zeros(len(table), int)
+    solved = _solve(task, owner, 1, starts, Run(workers, executor, progress))
+    if solved.errors:
+        raise solved.errors[0]
+    if starts is not None and starts.orbits.name[0]:
+        solved.names[0] = starts.orbits.name[0]
+    result = OrbitFits._new(table, owner, solved, task.forces.terms, starts)[0]
+    if remarks := "; ".join(filter(None, [result.message, left_out_notice(solved.left_out)])):
+        warn(remarks)
+    return result
 
 
-def _terms(fit: str | Sequence[str], model: Model) -> tuple[str, ...]:
-    asked = [fit] if isinstance(fit, str) else list(fit)
+def fit_orbits(
+    observations: Any,
+    *,
+    start: Orbit | None = None,
+    model: Model | str | None = None,
+    epoch: Time | None = None,
+    fit: str | Sequence[str] = (),
+    bias_table: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> OrbitFits:
+    """The least-squares orbit of every object in a table of observations.
+
+    Each result is that of `fit_orbit` for the object's rows, to the last bit, at a small part of
+    the cost. An object that cannot be fitted does not stop the others. There is one difference:
+    after too short an arc, the orbit is a plausible one that fits and has no samples, since
+    `range_orbits` would cost many times the rest.
+
+    Parameters
+    ----------
+    observations : table-like
+        As for `fit_orbit`, in any order. The column ``name`` tells the objects apart.
+    start : `Orbit`, optional
+        Orbits to try first, each for the object that has its name, number or designation. Their
+        magnitudes and force terms pass to the results. Other objects start from nothing.
+    model, epoch, fit, bias_table : optional
+        As in `fit_orbit`. They hold for all objects.
+    workers : int, optional
+        The number of threads. By default, one for each core.
+    executor : `concurrent.futures.Executor`, optional
+        A process pool or a Dask client, to use in place of threads.
+    progress : bool, optional
+        Whether to show a bar. By default, once the work proves long.
+
+    Returns
+    -------
+    `OrbitFits`
+        In the order in which the names first appear. One warning counts the fits that have a
+        ``message``.
+
+    Examples
+    --------
+    >>> import minorbody_astropy as mb
+    >>> fits = mb.fit_orbits(mb.read_observations("example:astrometry.obs"))
+    >>> fits.converged
+    array([ True])
+    >>> print(fits["SYNTH01"].orbit.a.round(2))
+    1.62 AU
+    """
+    table = observation_table(observations)
+    if "name" not in table.colnames:
+        raise InputError(
+            "fit_orbits needs a column 'name' to tell the objects apart; see fit_orbit"
+        )
+    names, owner = objects(table)
+    starts = None if start is None else matched_starts(as_orbit(start).ravel(), names)
+    task = _task(table, True, model, epoch, fit, bias_table)
+    solved = _solve(task, owner, len(names), starts, Run(workers, executor, progress))
+    results = OrbitFits._new(table, owner, solved, task.forces.terms, starts)
+    if remarks := "; ".join(filter(None, [*_tally(results), left_out_notice(solved.left_out)])):
+        warn(remarks)
+    return results
+
+
+def fit_quietly(table: QTable, model: Model) -> OrbitFit | None:
+    """The least-squares fit of one object, with no warning and no ranging; None if it has none."""
+    task = _task(table, False, model, None, (), None)._replace(ranged=False)
+    solved = fit_block(task)
+    return (
+        None
+        if solved.errors
+        else OrbitFits._new(table, np.zeros(len(table), int), solved, (), None)[0]
+    )
+
+
+def _task(table: QTable, split: bool, model: Any, epoch: Any, fit: Any, bias_table: Any) -> Task:
+    """The work as a whole, after a check of the arguments."""
+    model, asked = resolve_model(model), [fit] if isinstance(fit, str) else list(fit)
     for term in asked:
         if term not in _TERMS:
             raise unknown_name("force term", term, _TERMS)
     if asked and not model.nongrav:
         raise InputError(f'the model {model} has no non-gravitational force to fit; use "de200"')
-    return tuple(term for term in _TERMS if term in asked)
+    day = None if epoch is None else one_day(epoch, "epoch")
+    if day is not None and model.planets:
+        open_kernel(model.kernel).check_span(day)
+    forces = Forces(portable(model), tuple(term for term in _TERMS if term in asked))
+    return Task(table, split, not split, forces, None, None, day, resolve_bias_table(bias_table))
 
 
-def _nongrav(start: Orbit | None, name: str, terms: tuple[str, ...]) -> Floats | None:
-    """The force terms to begin with, and their law."""
-    nongrav = None if start is None else start._fields.nongrav
-    if nongrav is None and terms:
-        nongrav = np.array(list((NO_TERMS | WATER_ICE if is_comet(name) else NO_TERMS).values()))
-    if terms == ("dt",) and nongrav is not None and not nongrav[:3].any():
-        raise InputError("the delay dt needs a force to act on: fit A1, A2 or A3 as well")
-    return nongrav
+def _solve(whole: Task, owner: Integers, count: int, starts: Starts | None, run: Run) -> Solved:
+    """Cut the work into blocks of whole objects, and put their results together."""
+    order = np.argsort(owner, kind="stable")
+    ends = np.append(0, np.cumsum(np.bincount(owner, minlength=count)))
+    size = np.clip(len(owner) // (4 * run.threads), _FEWEST_ROWS, _MOST_ROWS)
+    size = _MOST_ROWS if run.threads == 1 and run.executor is None else size
+    cuts = np.append(np.unique(ends[:-1] // size, return_index=True)[1] if count else 0, count)
+    blocks = len(cuts) - 1
+
+    def task(k: int) -> Task:
+        table = (
+            whole.table if blocks == 1 else whole.table[order[ends[cuts[k]] : ends[cuts[k + 1]]]]
+        )
+        if starts is None:
+            return whole._replace(table=table)
+        states, names = starts.states(slice(cuts[k], cuts[k + 1]))
+        return whole._replace(
+            table=table, starts=states, comet=np.array([*map(is_comet, names)], bool)
+        )
+
+    parts: list[Any] = [None] * blocks
+    with (
+        ProgressBar(count, run.progress) as bar,
+        contextlib.closing(completed(fit_block, map(task, range(blocks)), blocks, run)) as results,
+    ):
+        for k, part in results:
+            parts[k] = part
+            bar.advance(len(part.fits))
+    if blocks == 1:
+        return parts[0]
+    fits, covariance, names, messages, errors, residuals, left_out, _ = zip(*parts, strict=True)
+    back = np.argsort(order)
+    return Solved(
+        np.concatenate(fits),
+        np.concatenate(covariance),
+        np.concatenate(names),
+        np.concatenate(messages),
+        {
+            int(cut) + i: e
+            for cut, found in zip(cuts, errors, strict=False)
+            for i, e in found.items()
+        },
+        np.concatenate(residuals)[back],
+        np.concatenate(left_out)[back],
+        {},
+    )
+
+
+def _tally(results: OrbitFits) -> list[str]:
+    """What the one warning says of the fits that have a message."""
+    noted, names = results.message != "", results.orbit.name
+    groups = {
+        "have not converged": ~results.converged,
+        "come with a caveat": results.converged & noted,
+    }
+    counts = [
+        f"{among.sum():,} of {len(results):,} fits {what} ({first_few(names[among], most=3)})"
+        for what, among in groups.items()
+        if among.any()
+    ]
+    return [*counts, "the result's message gives each reason"] if counts else []

@@ -112,10 +112,11 @@ def _check_names(arc: Arcs, names: Any) -> None:
 
 
 def _too_few(fewest: int, found: int, notice: str) -> InputError:
-    needed = {1: "one time", 2: "two different times", 3: "three different times"}[fewest]
+    needed = "two different times" if fewest == 2 else "three different times"
     return InputError(
         f"an orbit needs optical positions at {needed}; there are {found}"
         + (f" ({notice})" if notice else "")
+        + (". For two, use range_orbits (minorbody followup)" if found == 2 else "")
     )
 
 
@@ -139,6 +140,8 @@ def _kinds(columns: Columns, time: Any) -> tuple[Integers, Any]:
     if isinstance(time, Time) and time.masked:
         complete &= ~time.mask
     reason = np.where(kind < 0, words, np.where(complete, "", "incomplete"))
+    if radar.any():
+        reason = np.where(radar & ~complete, "radar without a value and its uncertainty", reason)
     return kind, np.where(columns.numbers("deprecated", u.one) == 1, "replaced", reason)
 
 
@@ -161,9 +164,9 @@ def _measure(
             ends = [_sites(columns, codes, antennas()) for codes in (transmitter, station)]
             rows["sites"], site = np.stack(ends, axis=1), ends[1]
         else:
-            read_places(rows, columns, bias_table)
+            biased = read_places(rows, columns, bias_table)
+            weigh_places(rows, columns, station, biased)
             read_magnitudes(rows, columns)
-            weigh_places(rows, columns, station)
             site = _sites(columns, station, {})
         geocentric = _geocentric(columns, station, site, table["time"][rows["row"]])
         rows["observer"] = kernel.state("earth", rows["day"])[:, :3] + geocentric

@@ -6,14 +6,10 @@ from dataclasses import dataclass
 import astropy.units as u
 import numpy as np
 from astropy.table import QTable
-from astropy.utils.masked import Masked
 
 from .._time._scales import iso_date, tdb_days
-from .._units import Floats, strip
+from .._units import Booleans, Floats, strip
 from ..orbits._orbit import Orbit
-from ._arc import Arc, stations, times
-from ._least_squares import Estimate
-from ._measurements._old_weights import ARCSEC
 
 _STATIONS_SHOWN = 20
 
@@ -30,7 +26,9 @@ class OrbitFit:
 
     The columns are ``time``, ``observer``, ``ra_residual`` and ``dec_residual`` (observed minus
     computed, right ascension times cos dec), the assumed ``ra_sigma`` and ``dec_sigma``, and
-    ``used``, which is false for outliers. Records that were left out have masked angles.
+    ``used``, which is false for outliers. Records that were left out have masked angles. If there
+    are radar echoes, ``delay_residual``, ``doppler_residual``, ``delay_sigma`` and
+    ``doppler_sigma`` follow.
     """
 
     converged: bool
@@ -39,14 +37,25 @@ class OrbitFit:
     message: str = ""
     """Why the fit has not converged, or what to beware of although it has; else empty."""
 
+    reduced_chi2: float = np.nan
+    """The χ² of the observations in use, for each degree of freedom; NaN if there is none.
+
+    It is near 1 if their uncertainties are right. The defaults are cautious, and give less.
+    """
+
     @property
     def rms(self) -> u.Quantity:
-        """The unweighted root mean square of the residuals in use, per coordinate, in arcsec."""
-        return np.sqrt(np.mean(self._angles[self.residuals["used"]] ** 2)) * u.arcsec
+        """The unweighted root mean square of the places in use, per coordinate, in arcsec."""
+        return _rms(self._angles[self.residuals["used"]]) * u.arcsec
+
+    @property
+    def radar_rms(self) -> float:
+        """The same for the radar echoes in use, in standard deviations; NaN if there are none."""
+        return _rms(self._echoes[self.residuals["used"]])
 
     @property
     def stations(self) -> QTable:
-        """The residuals by ``observer``, busiest first.
+        """The residuals of the places by ``observer``, busiest first.
 
         The columns are the counts ``used`` and ``rejected``, and ``ra_mean``, ``dec_mean`` and
         ``rms`` of the residuals in use; of the rejected ones, if none of a station's is in use.
@@ -65,7 +74,7 @@ class OrbitFit:
         table = QTable({"observer": codes, "used": kept, "rejected": np.bincount(station) - kept})
         table["ra_mean"], table["dec_mean"] = (mean(angle) * u.arcsec for angle in angles.T)
         table["rms"] = np.sqrt(mean(np.mean(angles**2, axis=1))) * u.arcsec
-        _two_decimals(table)
+        two_decimals(table)
         return table[np.argsort(-kept, kind="stable")]
 
     def __repr__(self) -> str:
@@ -88,16 +97,35 @@ class OrbitFit:
         columns = (self.residuals[name] for name in ("ra_residual", "dec_residual"))
         return np.column_stack([strip(column, u.arcsec, "residual") for column in columns])
 
+    @property
+    def _echoes(self) -> Floats:
+        """The residuals of delay and Doppler over their uncertainties."""
+        table = self.residuals
+        if "delay_residual" not in table.colnames:
+            return np.full((len(table), 2), np.nan)
+        ratios = (table[f"{x}_residual"] / table[f"{x}_sigma"] for x in ("delay", "doppler"))
+        return np.column_stack([strip(ratio, u.one, "residual") for ratio in ratios])
+
     def _summary(self) -> list[str]:
-        used, fitted = self.residuals["used"], np.isfinite(self._angles[:, 0])
-        days = tdb_days(self.residuals["time"][used])
-        counts = {"used": used, "rejected": fitted & ~used, "left out": ~fitted}
-        tally = ", ".join(f"{rows.sum():,} {what}" for what, rows in counts.items() if rows.any())
-        return [
-            f"{'Converged' if self.converged else 'NOT CONVERGED'}: RMS {self.rms:.2f}",
-            f"Observations: {tally}; {iso_date(days.min())} to {iso_date(days.max())}",
-            *([f"Warning: {self.message}"] if self.message else []),
-        ]
+        used, radar = np.asarray(self.residuals["used"]), np.isfinite(self._echoes).any(axis=1)
+        lines, fitted = (
+            ["Converged" if self.converged else "NOT CONVERGED"],
+            np.isfinite(self._angles[:, 0]),
+        )
+        if used.any():
+            days = tdb_days(self.residuals["time"][used])
+            lines[0] += f": RMS {self.rms:.2f}"
+            lines[0] += f", reduced χ² {self.reduced_chi2:.2f}" * bool(self.reduced_chi2 >= 0)
+            counts = _tally(
+                {"used": used & fitted, "rejected": fitted & ~used, "left out": ~fitted & ~radar}
+            )
+            lines.append(
+                f"Observations: {counts}; {iso_date(days.min())} to {iso_date(days.max())}"
+            )
+        if radar.any():
+            counts = _tally({"used": used & radar, "rejected": radar & ~used})
+            lines.append(f"Radar: {counts}; RMS {self.radar_rms:.2f} standard deviations")
+        return [*lines, *([f"Warning: {self.message}"] if self.message else [])]
 
     def _busiest(self) -> tuple[QTable, list[str]]:
         table = self.stations
@@ -105,25 +133,17 @@ class OrbitFit:
         return table[:_STATIONS_SHOWN], [f"and {hidden:,} more stations"] if hidden > 0 else []
 
 
-def report(
-    orbit: Orbit, table: QTable, arc: Arc, estimate: Estimate, converged: bool, message: str
-) -> OrbitFit:
-    """The public result, with the residuals back in the order of `table`."""
-    angles, used = np.full((len(table), 4), np.nan), np.zeros(len(table), bool)
-    angles[arc.row] = np.hstack([estimate.residuals.angle, arc.sigma]) / ARCSEC
-    used[arc.row] = estimate.used & estimate.residuals.reached
-    columns = angles * u.arcsec
-    if np.isnan(angles).any():
-        columns = Masked(columns, np.isnan(angles))
-    residuals = QTable(
-        [times(table), stations(table), *columns.T, used],
-        names=["time", "observer", "ra_residual", "dec_residual", "ra_sigma", "dec_sigma", "used"],
-    )
-    _two_decimals(residuals)
-    return OrbitFit(orbit, residuals, converged, message)
+def _rms(values: Floats) -> float:
+    values = values[np.isfinite(values)]
+    return float(np.sqrt(np.mean(values**2))) if values.size else np.nan
 
 
-def _two_decimals(table: QTable) -> None:
+def _tally(groups: dict[str, Booleans]) -> str:
+    return ", ".join(f"{rows.sum():,} {what}" for what, rows in groups.items() if rows.any())
+
+
+def two_decimals(table: QTable) -> None:
+    """Print every quantity of a table with two decimals."""
     for column in table.itercols():
         if isinstance(column, u.Quantity):
             column.info.format = ".2f"

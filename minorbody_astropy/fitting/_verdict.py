@@ -1,104 +1,254 @@
-"""Whether an estimate deserves to be believed. Each check gives its objection, or ""."""
+"""Whether an orbit deserves to be believed. Each check gives each trial's objection, or ""."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import erfa
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import first_few
 from .._time._scales import iso_date
-from .._units import GAUSS_GM
-from ._arc import Arc
-from ._growth import AS_GOOD, implausibility
-from ._least_squares import Estimate
-from ._prior import prior_chi2
-from ._residuals import Motion, residuals
+from .._units import GAUSS_GM, Booleans, Floats
+from ._arcs import CONJUNCTION, RADAR
+from ._correction._least_squares import fitted_prior_chi2, settled
+from ._correction._trials import Trials, compare, squared, whitened
+from ._initial._growth import AS_GOOD, implausibility
+from ._initial._linking import integrals
+from ._measurements._scatter import chance_limit
+from ._measurements._weights import DAYLIGHT
+
+Objections: TypeAlias = NDArray[np.object_]
+
+_MORE_DATA = (
+    "observations over a longer time are needed, and range_orbits (minorbody followup) shows where "
+    "to look for them"
+)
+ADVICE = "check that they are of one object, and whether it needs force terms, as in fit='A2'"
 
 # Round figures, set by judgement: each lies far beyond what chance does to a sound fit.
 _MOST_REJECTED = 1 / 3
 _WORST_RMS = 3.0  # standard deviations
-_RUNAWAY = 25.0  # the rise in `prior_chi2` when the prior is lifted
+_RUNAWAY = 25.0  # the rise in the prior's χ² when the prior is lifted
 _FAR_APART = 6.0  # standard deviations
-_MORE_DATA = "observations over a longer time are needed"
+
+# Uncertainties, also by judgement: of the distance over itself, of the eccentricity of a hyperbola,
+# and of the distance or the velocity at which a covariance begins to bend.
+_OPEN_DISTANCE, _OPEN_HYPERBOLA, _ROUGH = 1 / 3, 0.5, 0.1
+_MISWEIGHTED = 0.03  # a scatter so far below the weights makes them meaningless, as for Hubble
+_SAMPLE = 10  # degrees of freedom that give the scatter to a quarter
+_SURELY_LINEAR = 1e-4  # its square is far below any error of observation, in radians
 
 
-def misrepresented(best: Estimate, arc: Arc) -> str:
+def objections(*checks: tuple[Booleans, str | Callable[[int], str]]) -> Objections:
+    """For each trial, the words of the first check that it fails."""
+    found = np.full(len(checks[0][0]), "", object)
+    for fails, words in checks:
+        for i in np.flatnonzero(fails & (found == "")).tolist() if fails.any() else ():
+            found[i] = words if isinstance(words, str) else words(i)
+    return found
+
+
+def either(*all_found: Objections) -> Objections:
+    """Each trial's first objection."""
+    first, *rest = all_found
+    return np.where(first != "", first, either(*rest)) if rest else first
+
+
+def misrepresented(best: Trials) -> Objections:
     """Whether the orbit fails to explain the observations."""
-    advice = "check that they are of one object, and whether it needs force terms, as in fit='A2'"
-    rejected = np.count_nonzero(~best.used)
-    if rejected > _MOST_REJECTED * arc.size:
-        return f"the best orbit rejects {rejected:,} of {arc.size:,} observations; {advice}"
-    if (rms := np.sqrt(best.chi2[best.used].mean() / 2)) > _WORST_RMS:
-        return f"the residuals are {rms:,.0f} times the uncertainties of the observations; {advice}"
-    return ""
+    arcs, used = best.arcs, best.rows["used"]
+    rejected, (chi2, measured) = arcs.count(~used), _chi2(best)
+    rms = np.sqrt(chi2 / measured)
+    return objections(
+        (
+            rejected > _MOST_REJECTED * arcs.sizes,
+            lambda i: f"the best orbit rejects {rejected[i]:,} of {arcs.sizes[i]:,} observations",
+        ),
+        (
+            ~(rms <= _WORST_RMS),
+            lambda i: (
+                f"the residuals are {rms[i]:,.0f} times the uncertainties of the observations"
+            ),
+        ),
+    )
 
 
-def undetermined(best: Estimate, rough: list[Estimate], arc: Arc, motion: Motion) -> str:
-    """Whether the observations allow orbits that the covariance would rule out.
+def undetermined(best: Trials, leader: Trials) -> Objections:
+    """Whether the observations leave the orbit open. `leader` is the same fit with the prior."""
+    distance_error, velocity_error = relative_errors(best)
+    # Three places of one night can always be joined, and a small error passes for a near body.
+    days = best.rows["day"]
+    unchecked = (freedom(best) == 0) & (days[best.arcs.last] - days[best.arcs.first] < 1)
+    runaway = fitted_prior_chi2(best) > fitted_prior_chi2(leader) + _RUNAWAY
+    return objections(
+        (freedom(best) < 0, "there are fewer coordinates than parameters to fit"),
+        (
+            ~(distance_error <= _OPEN_DISTANCE) | unchecked,
+            f"the arc is too short to determine the distance; {_MORE_DATA}",
+        ),
+        (
+            _shape_is_open(best, velocity_error),
+            f"the arc is too short to determine the shape of the orbit; {_MORE_DATA}",
+        ),
+        (
+            ~settled(best) | runaway,
+            f"the corrections did not settle on a plausible orbit; {_MORE_DATA}",
+        ),
+    )
 
-    `best` comes from the first of the `rough` estimates, and the others are its rivals.
+
+@np.errstate(all="ignore")
+def _shape_is_open(best: Trials, velocity_error: Floats) -> Booleans:
+    """Whether the orbit might be an ellipse or a hyperbola alike, or have almost any velocity."""
+    # Residuals far below their uncertainties show that the orbit is better than its covariance.
+    scatter = np.where(freedom(best) >= _SAMPLE, np.sqrt(np.minimum(reduced_chi2(best), 1)), 1)
+    is_open = ~(velocity_error * scatter <= np.sqrt(2))  # the escape speed
+    if (index := np.flatnonzero((velocity_error > _ROUGH) & (scatter > _MISWEIGHTED))).size:
+        state, steps = best.state[index, None], 1e-6 * best.orbits["axes"][index, :6].mT
+        e, moved = (erfa.ufunc.pm(integrals(x)[..., 3:]) for x in (state, state + steps))
+        e, sigma = e[:, 0], 1e6 * np.sqrt(np.sum((moved - e) ** 2, axis=1))
+        is_open[index] |= (np.abs(e - 1) < 3 * sigma) & (
+            sigma > np.where(e > 1, _OPEN_HYPERBOLA, 1)
+        )
+    return is_open
+
+
+def ambiguous(best: Trials, rough: Trials) -> Objections:
+    """Whether the rivals of an orbit, which follow it among the `rough`, fit as well as it does."""
+    rival = np.full(best.size, np.nan)
+    if rough.size > best.size:
+        objects, cost = rough.orbits["object"], implausibility(rough)
+        leader, own = (
+            np.searchsorted(objects, objects),
+            np.searchsorted(best.orbits["object"], objects),
+        )
+        close = np.flatnonzero((leader != np.arange(rough.size)) & (cost - cost[leader] < AS_GOOD))
+        close = close[best.separation(own[close], rough.orbits["parameters"][close]) > _FAR_APART]
+        close = close[np.unique(own[close], return_index=True)[1]]
+        rival[own[close]] = _distances(rough)[0][close]
+        rival[best.arcs.count(best.rows["used"] & (best.rows["kind"] == RADAR)) > 0] = np.nan
+
+    def words(i: int) -> str:
+        both = f"{distance[i]:.3g} and {rival[i]:.3g} au"
+        return f"two orbits fit equally well, at distances of {both}; {_MORE_DATA}"
+
+    distance = _distances(best)[0] if np.isfinite(rival).any() else rival
+    return objections((np.isfinite(rival), words))
+
+
+def unlinked(best: Trials) -> tuple[Objections, Booleans]:
+    """Whether half of a link between apparitions is rejected, so that the orbit may be at fault.
+
+    Also whether the orbit hangs by what is left of that link: with the wrong number of revolutions
+    an orbit can still pass through a place or two.
     """
-    if 2 * best.used.sum() < len(best.parameters):
-        return "there are fewer coordinates than parameters to fit"
-    leader, *rivals = rough
-    distance, sigma = _distance(best, arc, motion)
-    if sigma > distance / 3:
-        return f"the arc is too short to determine the distance; {_MORE_DATA}"
-    freed, guided = (prior_chi2(s.parameters, motion.terms) for s in (best, leader))
-    if not best.settled or freed > guided + _RUNAWAY:
-        return f"the corrections did not settle on a plausible orbit; {_MORE_DATA}"
-    for rival in rivals:
-        behind = implausibility(rival, arc, motion) - implausibility(leader, arc, motion)
-        if behind < AS_GOOD and best.separation(rival) > _FAR_APART:
-            return (
-                f"two orbits fit equally well, at distances of {distance:.3g} and "
-                f"{_distance(rival, arc, motion)[0]:.3g} au; {_MORE_DATA}"
-            )
-    return ""
+    arcs, used = best.arcs, best.rows["used"]
+    if used.all():
+        return np.full(best.size, "", object), np.zeros(best.size, bool)
+    apparition, night = arcs.runs(CONJUNCTION), arcs.runs(DAYLIGHT)
+    begins, night_begins = (np.flatnonzero(np.diff(x, prepend=-1)) for x in (apparition, night))
+    owner, of_night = arcs.owner[begins], apparition[night_begins]
+    apparitions, nights = np.bincount(owner), np.bincount(of_night)
+
+    def half_rejected(label: Any) -> Booleans:
+        return (np.bincount(label) >= 2) & (2 * np.bincount(label, used) <= np.bincount(label))
+
+    linking = (nights <= 2) & (apparitions[owner] > 1) & (apparitions[owner] <= 3)
+    lost = half_rejected(apparition) | (linking & (np.bincount(of_night, half_rejected(night)) > 0))
+    hangs = lost & linking & (apparitions[owner] == 2) & (np.bincount(apparition, ~used) >= 2)
+    hangs &= np.bincount(apparition, used) > 0
+
+    def words(i: int) -> str:
+        dates = first_few([iso_date(day) for day in best.rows["day"][begins[lost & (owner == i)]]])
+        return f"the orbit rejects most or half of a link to the apparitions that begin on {dates}"
+
+    # Among dozens of apparitions, one can simply be bad.
+    return objections((np.bincount(owner, lost) > apparitions / 20, words)), np.bincount(
+        owner, hangs
+    ) > 0
 
 
-def unlinked(best: Estimate, arc: Arc) -> str:
-    """Whether most of an apparition was rejected, so that it may be the orbit that is wrong."""
-    apparition = arc.apparitions()
-    count, used = np.bincount(apparition), np.bincount(apparition, best.used)
-    lost = np.flatnonzero((count >= 2) & (used < count / 2))
-    if len(lost) <= len(count) / 20:  # among dozens, one can simply be bad
-        return ""
-    dates = first_few([iso_date(day) for day in arc.days[np.searchsorted(apparition, lost)]])
-    return f"the orbit rejects most observations of the apparitions that begin on {dates}"
+def rejected_echoes(best: Trials) -> Objections:
+    """Whether radar, which is seldom wrong, disagrees with the orbit."""
+    radar = best.rows["kind"] == RADAR
+    count, rejected = best.arcs.count(radar), best.arcs.count(radar & ~best.rows["used"])
+    advice = 'check their stations and times, or try model="jpl"'
+    return objections(
+        (
+            rejected > count / 5,
+            lambda i: f"the orbit rejects {rejected[i]:,} of {count[i]:,} radar echoes; {advice}",
+        )
+    )
 
 
-def weak(best: Estimate, arc: Arc, motion: Motion) -> str:
+def weak(best: Trials) -> Objections:
     """Whether the orbit, though determined, is too uncertain for its covariance to be exact."""
-    if 2 * best.used.sum() == len(best.parameters):
-        return "there are only as many coordinates as parameters, so nothing checks this orbit"
-    circular_speed = np.sqrt(GAUSS_GM / np.linalg.norm(best.parameters[:3]))
-    distance, sigma = _distance(best, arc, motion)
-    relative_error = max(sigma / distance, np.linalg.norm(best.axes[3:6]) / circular_speed)
-    if relative_error > 0.1 or _curved(best, arc, motion):
-        return "the orbit is weakly determined, and its covariance only a rough guide"
-    return ""
+    error = np.maximum(*relative_errors(best))
+    rough = error > _ROUGH
+    if (doubtful := np.flatnonzero(~rough & (error > _SURELY_LINEAR))).size:
+        rough[doubtful] = _curved(best.take(doubtful))
+    return objections(
+        (
+            freedom(best) == 0,
+            "there are only as many coordinates as parameters, so nothing checks this orbit",
+        ),
+        (rough, "the orbit is weakly determined, and its covariance only a rough guide"),
+    )
 
 
-def variance_factor(best: Estimate) -> float:
-    """The reduced χ² if it is too large to be chance, and else 1: a covariance never shrinks."""
-    from scipy.special import chdtri
-
-    freedom = 2 * best.used.sum() - len(best.parameters)
-    chi2 = best.chi2[best.used].sum()
-    return chi2 / freedom if freedom > 0 and chi2 > chdtri(freedom, 0.01) else 1.0
+def freedom(best: Trials) -> Floats:
+    """The degrees of freedom: the numbers that were measured and used, less the parameters."""
+    return _chi2(best)[1] - len(best.forces.columns)
 
 
-def _distance(estimate: Estimate, arc: Arc, motion: Motion) -> tuple[float, float]:
-    """From the observer at the epoch of the fit, and its standard deviation."""
-    observer = arc.heliocentric_observer[np.argmin(np.abs(arc.days - motion.epoch))]
-    distance, sight = erfa.pn(estimate.parameters[:3] - observer)
-    return distance, float(np.linalg.norm(sight @ estimate.axes[:3]))
+def reduced_chi2(best: Trials) -> Floats:
+    """NaN if there is no degree of freedom."""
+    left = freedom(best)
+    return _chi2(best)[0] / np.where(left > 0, left, np.nan)
 
 
-def _curved(best: Estimate, arc: Arc, motion: Motion) -> bool:
+def variance_factor(best: Trials) -> Floats:
+    """The reduced χ² if chance gives one so large under once in a hundred times, and else 1."""
+    reduced = reduced_chi2(best)
+    return np.where(reduced > chance_limit(freedom(best)), reduced, 1.0)
+
+
+def relative_errors(trials: Trials) -> tuple[Floats, Floats]:
+    """The uncertainty of the distance over itself, and of the velocity over the circular speed."""
+    axes, (distance, sight) = trials.orbits["axes"], _distances(trials)
+    along = sum(sight[:, k, None] * axes[:, k] for k in range(3))
+    speed2 = np.sum(axes[:, 3:6] ** 2, axis=2).sum(axis=1)
+    radius = erfa.ufunc.pm(trials.state[:, :3])
+    return np.sqrt(np.sum(along**2, axis=1)) / distance, np.sqrt(speed2 * radius / GAUSS_GM)
+
+
+def _chi2(best: Trials) -> tuple[Floats, Floats]:
+    """The χ² of the rows in use, and how many numbers they measure."""
+    rows, used = best.rows, best.rows["used"]
+    return best.arcs.sum(np.where(used, rows["chi2"], 0.0)), best.arcs.sum(used * rows["freedom"])
+
+
+def _distances(trials: Trials) -> tuple[Floats, Floats]:
+    """The distance and the direction from the observer, at the epoch of each fit."""
+    row = trials.arcs.search(np.arange(trials.size), trials.orbits["epoch"])
+    observer = trials.rows["observer"][row] - trials.rows["sun"][row]
+    return erfa.ufunc.pn(trials.state[:, :3] - observer)
+
+
+def _curved(best: Trials) -> Booleans:
     """Whether orbits two standard deviations away fit much worse than the covariance implies."""
-    for step in (2 * best.axes[:, -1], -2 * best.axes[:, -1]):
-        expected = best.residuals.scaled - best.residuals.design @ step
-        excess = residuals(best.parameters + step, motion, arc).scaled - expected
-        if best.weight @ np.sum(excess**2, axis=-1) > AS_GOOD:
-            return True
-    return False
+    axes, radius = best.orbits["axes"], erfa.ufunc.pm(best.state[:, :3])[:, None, None]
+    relative = np.hstack([axes[:, :3] / radius, axes[:, 3:6] * np.sqrt(radius / GAUSS_GM)])
+    weakest = np.linalg.svd(relative, full_matrices=False)[2][:, :1]
+    step = 2 * np.sum(axes * weakest, axis=2)
+    step = np.stack([step, -step], axis=1).reshape(2 * best.size, -1)
+    moved = best.take(np.repeat(np.arange(best.size), 2))
+    rows = moved.rows
+    expected = rows["miss"] - np.vecdot(rows["design"], step[moved.arcs.owner, None])
+    moved.orbits["parameters"] += step
+    compare(moved, partials=False)
+    excess = np.where(
+        rows["used"], rows["applied"] * squared(whitened(rows, rows["miss"] - expected)), 0.0
+    )
+    return ~(moved.arcs.sum(excess) <= AS_GOOD).reshape(-1, 2).all(axis=1)

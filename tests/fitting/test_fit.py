@@ -1,16 +1,17 @@
 import pickle
+import warnings
 
 import astropy.units as u
 import numpy as np
 import pytest
 from astropy.coordinates import SkyCoord
+from astropy.table import vstack
 from scipy import stats
 
 import minorbody_astropy as mb
-from minorbody_astropy._tasks import Run
-from minorbody_astropy.fitting._arc import make_arc
-from minorbody_astropy.fitting._least_squares import _inliers, correct
-from minorbody_astropy.fitting._residuals import Motion
+from minorbody_astropy.fitting._correction._least_squares import begin, correct, inliers
+from minorbody_astropy.fitting._correction._trials import ORBIT, Forces, Trials
+from minorbody_astropy.fitting._prepare import prepare
 from minorbody_astropy.planets._kernel import open_kernel
 from tests.fitting.synthetic import (
     DISTANT,
@@ -54,16 +55,54 @@ def test_exact_observations_give_back_the_orbit(orbit, model):
     np.testing.assert_allclose(state(fit.orbit), state(orbit), rtol=1e-4, atol=1e-6)
 
 
+def squared_errors(observations, orbit, copies):
+    """The χ² of the true state in the fits of some noisy copies of the observations."""
+    tables = [observations(seed) for seed in range(copies)]
+    for seed, table in enumerate(tables):
+        table["name"] = str(seed)
+    with warnings.catch_warnings(action="ignore", category=mb.MinorBodyWarning):
+        fits = mb.fit_orbits(vstack(tables), epoch=EPOCH)
+    assert fits.converged.mean() > 0.9
+    fitted = fits.orbit[fits.converged]
+    error = (state(fitted) - state(orbit))[..., None]
+    return (error.mT @ np.linalg.solve(fitted.covariance, error)).ravel()
+
+
 def test_errors_follow_the_chi_square_law():
-    rng = np.random.default_rng(1)
-    exact = {orbit: observe(orbit, TWO_MONTHS) for orbit in (MAIN_BELT, NEAR_EARTH, HYPERBOLIC)}
-    errors = [
-        chi2(mb.fit_orbit(with_noise(observations, 0.3, rng), start=orbit).orbit, orbit)
-        for orbit, observations in exact.items()
-        for _ in range(100)
-    ]
+    errors = []
+    for k, orbit in enumerate((MAIN_BELT, NEAR_EARTH, HYPERBOLIC)):
+        exact = observe(orbit, TWO_MONTHS, observer="500")
+        errors += [*squared_errors(lambda i, x=exact, k=k: with_noise(x, 0.3, [k, i]), orbit, 150)]
     assert stats.kstest(errors, stats.chi2(6).cdf).pvalue > 0.01
     assert np.mean(errors) == pytest.approx(6, abs=3 * np.sqrt(12 / len(errors)))
+
+
+def test_errors_that_each_night_shares_widen_the_covariance():
+    # Were the errors taken as independent, χ² would average 60.
+    exact = observe(MAIN_BELT, nights(*range(0, 70, 5), frames=4))
+
+    def observations(seed):
+        noisy = with_noise(exact, 0.2, seed)
+        east, north = np.random.default_rng([1, seed]).normal(0, 0.3, (2, 14)).repeat(4, axis=1)
+        noisy["ra"] += east * u.arcsec / np.cos(noisy["dec"])
+        noisy["dec"] += north * u.arcsec
+        return noisy
+
+    assert 4 < np.mean(squared_errors(observations, MAIN_BELT, 60)) < 8
+
+
+def test_a_wrong_clock_costs_no_observations_and_the_covariance_allows_for_it():
+    position, velocity = mb.planets.state("earth", EPOCH, origin="sun")
+    flyby = mb.Orbit.from_vectors(
+        position + [6e5, 0, 2e5] * u.km, velocity + [-2, 12, 3] * u.km / u.s, EPOCH
+    )
+    codes = np.repeat(["G96", "568", "J04", "I41", "W84", "E10"], 3)
+    observations = observe(flyby, nights(-1, -0.5, 0, 0.2, 0.6, 1), observer=codes)
+    observations = with_noise(observations, 0.1, 1)
+    observations["time"] += np.repeat([1, -1, 1.5, -1, 0.5, -1], 3) * u.s  # up to 5″
+    fit = mb.fit_orbit(observations)
+    assert fit.residuals["used"].all()
+    assert chi2(fit.orbit, flyby) < RARE
 
 
 @pytest.mark.parametrize(
@@ -72,11 +111,21 @@ def test_errors_follow_the_chi_square_law():
         (NEAR_EARTH, nights(0, 2, 6, 3300, 3303)),
         (MAIN_BELT, nights(-5000, 0, 1, 430, 1900, 2400)),
         (DISTANT, nights(0, 1, 60, 365, 1100)),
+        (NEAR_EARTH, nights(0, 1, 2500, 2502)),
+        (MAIN_BELT, nights(0, 2, 1800, 1801)),
     ],
-    ids=["recovery", "single nights", "distant"],
+    ids=[
+        "recovery",
+        "single nights",
+        "distant",
+        "two pairs of nights",
+        "the same in the main belt",
+    ],
 )
 def test_apparitions_are_linked(orbit, days):
-    fit = mb.fit_orbit(with_noise(observe(orbit, days), 0.3, 2))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*rough guide")
+        fit = mb.fit_orbit(with_noise(observe(orbit, days), 0.3, 2))
     assert fit.converged
     assert fit.residuals["used"].sum() >= len(days) - 1
     assert chi2(fit.orbit, orbit) < RARE
@@ -141,11 +190,14 @@ def test_blunders_are_rejected_and_their_neighbours_kept(noisy, size):
 
 
 def test_a_rejected_observation_comes_back(noisy):
-    arc, _ = make_arc(noisy, open_kernel("de200"))
-    motion = Motion(arc.days[0], mb.Model(), Run())
-    used = np.arange(arc.size) < arc.size - 3
-    without_last_night = correct(state(NEAR_EARTH), motion, arc, used, guided=False)
-    assert _inliers(without_last_night).all()
+    arcs = prepare(noisy, open_kernel("de200"), split=False).arcs
+    arcs.rows["used"][-3:] = False
+    orbit = np.zeros(1, ORBIT)
+    orbit["epoch"], orbit["parameters"][0, :6] = arcs.rows["day"][0], state(NEAR_EARTH)
+    without_last_night = Trials(orbit, arcs, Forces(mb.Model()))
+    begin(without_last_night)
+    correct(without_last_night, guided=False)
+    assert inliers(without_last_night).all()
 
 
 def test_understated_errors_widen_the_covariance(noisy, fitted):
@@ -177,6 +229,36 @@ def test_a_comet_needs_its_terms_and_gets_the_law_of_ice():
     assert orbit.nongrav.r0 == terms.r0
 
 
+def test_a_comet_without_terms_keeps_the_law_of_ice_beside_an_orbit_that_has_some():
+    comet = NEAR_EARTH.replace(name="C/2022 X1")
+    both = mb.Orbit.concatenate([comet, with_terms(MAIN_BELT, mb.NonGrav(A2=1e-14 * ACCELERATION))])
+    observations = observe(comet, np.arange(0, 300, 20))
+    beside, alone = (mb.fit_orbit(observations, start=s, fit="A1").orbit for s in (both[0], comet))
+    assert beside.nongrav == alone.nongrav
+    assert beside.nongrav.r0 == 2.808 * u.au
+
+
+@pytest.mark.parametrize(
+    ("name", "terms", "advice"),
+    [("1234", {"A2": -6e-12}, "--fit A2"), ("C/2022 X1", {"A1": 5e-9}, "--fit A1")],
+)
+def test_forces_that_do_not_fit_are_named(name, terms, advice):
+    law, comet = (mb.NonGrav.comet, True) if "/" in name else (mb.NonGrav, False)
+    truth = with_terms(NEAR_EARTH, law(**{k: value * ACCELERATION for k, value in terms.items()}))
+    days = np.arange(-150, 200, 8) if comet else np.add.outer([-2500, 0, 830, 3300], [0, 9, 20, 40])
+    observations = with_noise(observe(truth, np.ravel(days)), 0.3, 1)
+    observations["name"] = name
+    with pytest.warns(mb.MinorBodyWarning, match=rf"forces do not fit.*\({advice}\)"):
+        mb.fit_orbit(observations)
+    assert not mb.fit_orbit(observations, fit=list(terms)).message
+
+
+def test_one_blunder_is_no_evidence_of_a_force():
+    observations = with_noise(observe(NEAR_EARTH, np.r_[-3300, nights(0, 20, 830, 2500)]), 0.3, 1)
+    observations["ra"][0] += 20 * u.arcsec
+    assert not mb.fit_orbit(observations).message
+
+
 def test_the_terms_of_a_start_act_without_being_fitted():
     truth = with_terms(NEAR_EARTH, mb.NonGrav(A1=1e-7 * ACCELERATION))
     fit = mb.fit_orbit(observe(truth, np.arange(0, 300, 20)), start=truth)
@@ -202,6 +284,19 @@ def test_an_undetermined_orbit_says_so_and_has_no_covariance(orbit, days, reason
     assert fit.rms < 0.5 * u.arcsec
     assert fit.orbit.e < 1
     assert "NOT CONVERGED" in str(fit)
+    assert "followup" in fit.message
+    assert fit.orbit.samples.shape == (1000,)
+
+
+def test_a_hyperbola_that_might_as_well_be_a_circle_has_not_converged():
+    exact = observe(DISTANT, nights(0, 5, 17))
+    tables = [with_noise(exact, 0.3, seed) for seed in range(30)]
+    for seed, table in enumerate(tables):
+        table["name"] = str(seed)
+    with pytest.warns(mb.MinorBodyWarning, match="not converged"):
+        fits = mb.fit_orbits(vstack(tables))
+    assert any("shape of the orbit" in message for message in fits.message)
+    assert np.all(fits.orbit.e < 1)
 
 
 @pytest.mark.parametrize(

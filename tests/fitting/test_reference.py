@@ -41,6 +41,11 @@ def fitted(path, name=None, model="de440", terms=()):
     return _fitted(path, name, model, terms)
 
 
+def fitted_together(path):
+    with pytest.warns(mb.MinorBodyWarning, match="have not converged"):
+        return mb.fit_orbits(mb.read_observations(path))
+
+
 def heliocentric_states(reference, name):
     table = Table.read(reference / "od_pairs/neo_jpl_states_for_obs80.csv")
     rows = np.array([list(row)[2:] for row in table[table["object"] == name]])
@@ -76,9 +81,11 @@ def test_converges_from_scratch(reference, file, name):
     fit = fitted(reference / file, name)
     assert fit.converged
     assert fit.residuals["used"].mean() > 0.8
+    assert fit.reduced_chi2 < 1
+    # The median, since a wrong clock puts an impactor's last places arcminutes along its track.
     modern = fit.residuals[fit.residuals["used"] & (fit.residuals["time"] > Time("1998-01-01"))]
-    squares = modern["ra_residual"] ** 2 + modern["dec_residual"] ** 2
-    assert np.sqrt(squares.mean() / 2) < 1 * u.arcsec
+    assert np.median(np.hypot(modern["ra_residual"], modern["dec_residual"])) < 1 * u.arcsec
+    assert "forces" not in fit.message or "apophis" in file
 
 
 @pytest.mark.parametrize("file", ["2008EK68.obs", "wise_excerpt.obs"])
@@ -91,28 +98,43 @@ def test_arcs_that_leave_the_distance_open(reference, file):
 
 def test_no_survey_tracklet_passes_without_a_warning(reference):
     path = reference / "astrometry_ades/G96_submission.psv"
-    names = np.unique(mb.read_observations(path)["name"])
-    assert len(names) == 23
-    assert all(fitted(path, name).message for name in names)
+    fits = fitted_together(path)
+    assert len(fits) == 23
+    assert np.all(fits.message != "")
+
+
+def test_candidates_from_the_confirmation_page(reference):
+    fits = fitted_together(reference / "astrometry_more/neocp_2016.obs")
+    assert len(fits) == 90
+    assert fits.converged.sum() >= 40
+    assert not fits["P10vxCt"].converged  # three places that pass for a body beside the Earth
+
+
+def test_no_distant_object_converges_on_a_hyperbola(reference):
+    observations = mb.read_observations(reference / "astrometry_more/rubin_tnos.csv.gz")
+    with pytest.warns(mb.MinorBodyWarning, match="of 560 fits have not converged"):
+        fits = mb.fit_orbits(observations)
+    assert not fits["2004 HD79"].converged
+    assert fits.converged.sum() > 500
+    assert np.all(fits.orbit.e[fits.converged] < 1)
+
+
+def test_the_right_revolution_of_bennu(reference):
+    fit = fitted(reference.parent / "faults/bennu_wrong_revolution.obs")
+    assert fit.converged
+    assert fit.residuals["used"].all()
+    assert fit.orbit.a.value == pytest.approx(1.1260, abs=1e-4)
+
+
+@pytest.mark.parametrize(("name", "terms"), [("523599", "A2"), ("C1996B2", "A1")])
+def test_real_bodies_that_need_force_terms(reference, name, terms):
+    assert f"(--fit {terms}" in fitted(reference / f"astrometry_more/{name}.obs").message
 
 
 @pytest.mark.parametrize("name", NEAR_EARTH)
 def test_near_earth_orbits_agree_with_jpl(reference, name):
     fit = fitted(reference / f"astrometry_obs80/{name}.obs")
-    sigmas = sigmas_from(heliocentric_states(reference, name), fit)
-    # 2024 MK's second state is at its flyby, and has the test below.
-    assert np.all((np.delete(sigmas, 1) if name == "2024MK" else sigmas) < 3)
-
-
-def test_the_covariance_at_a_flyby_needs_the_errors_of_the_clocks(reference):
-    path = reference / "astrometry_obs80/2024MK.obs"
-    jpl = heliocentric_states(reference, "2024MK")[1]
-    ours = mb.propagate(fitted(path).orbit, jpl.epoch, model="de440")
-    assert np.linalg.norm(ours.position - jpl.position) < 10 * u.km
-    observations = mb.read_observations(path)
-    observations["rms_time"] = 2 * u.s
-    with_clocks = mb.fit_orbit(observations, model="de440")
-    assert sigmas_from(jpl, with_clocks) < sigmas_from(jpl, fitted(path)) / 2
+    assert np.all(sigmas_from(heliocentric_states(reference, name), fit) < 3)
 
 
 @pytest.mark.parametrize("name", MAIN_BELT)
@@ -130,7 +152,7 @@ def test_an_interstellar_comet_is_found_hyperbolic(reference):
     jpl = barycentric_state(reference / "od_pairs/3I_atlas_jpl_state.json")
     fit = fitted(reference / "od_pairs/3I_atlas_obs.csv", None)
     assert fit.orbit.e == pytest.approx(jpl.e, rel=0.12)
-    assert sigmas_from(jpl, fit) < 4
+    assert sigmas_from(jpl, fit) < 3
 
 
 def test_2008_tc3_falls_in_northern_sudan(reference):

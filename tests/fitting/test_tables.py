@@ -4,12 +4,11 @@ import astropy.units as u
 import numpy as np
 import pytest
 from astropy.coordinates import GCRS, EarthLocation, SkyCoord
-from astropy.table import MaskedColumn, Table, vstack
+from astropy.table import Table, vstack
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
 import minorbody_astropy as mb
-from minorbody_astropy.fitting._measurements import _old_weights as _weights
 from tests.fitting.synthetic import (
     HYPERBOLIC,
     MAIN_BELT,
@@ -34,10 +33,6 @@ def named(orbit, days, name):
     return observations
 
 
-def variance(observations):
-    return np.diag(mb.fit_orbit(observations).orbit.covariance)
-
-
 def test_a_plain_table_with_text_times_and_numeric_codes():
     observations = observe(NEAR_EARTH, DAYS, observer="033")
     time = Time(observations["time"].utc, precision=6).isot
@@ -46,6 +41,24 @@ def test_a_plain_table_with_text_times_and_numeric_codes():
     fit = mb.fit_orbit(plain)
     assert fit.rms < 5 * u.mas
     assert fit.stations["observer"].tolist() == ["033"]
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+def test_a_data_frame_has_the_units_of_read_observations(library):
+    observations = mb.read_observations("example:astrometry.obs")
+    frame, module = observations.to_pandas(), pytest.importorskip(library)
+    if library != "pandas":
+        frame = module.from_pandas(frame) if library == "polars" else module.table(frame)
+    expected = mb.fit_orbit(observations).orbit
+    np.testing.assert_allclose(state(mb.fit_orbit(frame).orbit), state(expected), rtol=1e-7)
+
+
+def test_the_names_that_ades_gives_the_columns(exact):
+    time = Time(exact["time"].utc, precision=6).isot
+    columns = {"provID": "2022 SA", "obsTime": time, "stn": "G96", "rmsRA": 0.2, "rmsDec": 0.2}
+    fit = mb.fit_orbit(columns | {x: exact[x].to_value(u.deg) for x in ("ra", "dec")})
+    assert fit.rms < 5 * u.mas
+    assert u.allclose(fit.residuals["ra_sigma"], 0.2 * u.arcsec)
 
 
 def test_spacecraft_and_roving_observers(exact):
@@ -67,11 +80,11 @@ def test_spacecraft_and_roving_observers(exact):
 
 
 def test_other_records_are_counted_and_left_out(exact):
-    exact["kind"] = ["radar", "radar", "occultation", *["optical"] * 9]
+    exact["kind"] = ["radar", "radar", "offset", *["optical"] * 9]
     exact["deprecated"] = np.arange(12) == 6
     exact["dec"][[2, 6]] += 1 * u.deg
     exact["ra"] = Masked(exact["ra"], np.isin(range(12), [0, 1, 9]))
-    with pytest.warns(mb.MinorBodyWarning, match="1 incomplete, 1 occultation, 2 radar"):
+    with pytest.warns(mb.MinorBodyWarning, match="1 incomplete, 1 offset, 2 radar"):
         fit = mb.fit_orbit(exact)
     assert np.flatnonzero(fit.residuals["ra_residual"].mask).tolist() == [0, 1, 2, 6, 9]
     assert "7 used, 5 left out" in str(fit)
@@ -124,53 +137,6 @@ def test_bad_tables(exact):
         mb.fit_orbit(exact[:0])
 
 
-@pytest.mark.parametrize(
-    ("mode", "year", "arcsec"),
-    [("CCD", 2024, 0.7), ("CCD", 2005, 1), ("PHO", 2005, 2.5), ("UNK", 1938, 5), ("MIC", 1880, 10)],
-)
-def test_default_uncertainties(mode, year, arcsec):
-    sigma = _weights.default_sigma(np.array([mode]), np.array([(year - 2000) * 365.25])) * u.rad
-    assert u.allclose(sigma, arcsec * u.arcsec)
-
-
-def test_stated_uncertainties_replace_the_default_and_the_rounding(exact):
-    exact["rms_ra"] = Masked([0.2, 0.001, 0, *[9] * 9] * u.arcsec, np.arange(12) > 2)
-    exact["precision_ra"] = [60, 0, 0, 60, *[0] * 8] * u.arcsec
-    expected = [0.2, 0.05, 0.7, np.hypot(0.7, 60 / 12**0.5), 0.7] * u.arcsec
-    assert u.allclose(mb.fit_orbit(exact).residuals["ra_sigma"][:5], expected)
-
-
-def test_an_uncertain_clock_widens_the_error_along_the_motion(exact):
-    exact["rms_time"] = 30 * u.s
-    motion = mb.ephemeris(NEAR_EARTH, exact["time"], "G96")
-    residuals = mb.fit_orbit(exact).residuals
-    for axis in ("ra", "dec"):
-        expected = np.hypot(0.7 * u.arcsec, motion[f"{axis}_rate"] * 30 * u.s)
-        assert u.allclose(residuals[f"{axis}_sigma"], expected, rtol=1e-2)
-
-
-@pytest.mark.parametrize(("north", "used"), [(3, True), (-3, False)])
-def test_a_correlation_tilts_the_error_ellipse(exact, north, used):
-    exact["rms_ra"] = exact["rms_dec"] = np.where(np.arange(12) == 4, 3, 0.3) * u.arcsec
-    exact["rms_corr"] = MaskedColumn(np.full(12, 0.95), mask=np.arange(12) != 4)
-    exact["ra"][4] += 3 * u.arcsec
-    exact["dec"][4] += north * u.arcsec
-    assert mb.fit_orbit(exact).residuals["used"][4] == used
-
-
-def test_a_crowded_night_counts_as_four_observations():
-    once = observe(NEAR_EARTH, [0, 9, 21, 40])
-    ratios = [variance(once) / variance(vstack([once] * copies)) for copies in (3, 4, 25)]
-    np.testing.assert_allclose(ratios, np.repeat([[3], [4], [4]], 6, axis=1), rtol=1e-3)
-
-
-def test_nights_are_split_by_station_by_daylight_and_every_day():
-    stations = np.array(["G96", "703", "G96", "G96", *["C51"] * 6])
-    days = np.array([0.9, 0.9, 1.1, 1.9, 0, 0.3, 0.6, 0.9, 1.2, 1.5])
-    label = _weights.nights(stations, days)
-    assert np.bincount(label)[label].tolist() == [2, 1, 2, 1, 4, 4, 4, 4, 2, 2]
-
-
 def test_the_report():
     codes = np.repeat(["568", "G96", "G96", "G96"], 3)
     observations = with_noise(observe(NEAR_EARTH, DAYS, observer=codes), 0.3, 1)
@@ -180,6 +146,9 @@ def test_the_report():
     rows = fit.residuals[fit.residuals["used"]]
     squares = (rows["ra_residual"] ** 2 + rows["dec_residual"] ** 2) / 2
     assert u.isclose(fit.rms, np.sqrt(squares.mean()))
+    assert fit.reduced_chi2 == pytest.approx(
+        2 * squares.sum().value / (0.3**2 + 0.1**2) / 16, rel=0.03
+    )
     assert fit.stations["observer", "used", "rejected"].as_array().tolist() == [
         ("G96", 8, 1),
         ("568", 3, 0),
@@ -187,7 +156,16 @@ def test_the_report():
     assert u.isclose(fit.stations["rms"][1], np.sqrt(squares[:3].mean()))
     assert u.isclose(fit.stations["dec_mean"][0], rows["dec_residual"][3:].mean())
     for shown in (str(fit), fit._repr_html_()):
-        assert all(part in shown for part in ("11 used, 1 rejected", "±", "G96", f"{fit.rms:.2f}"))
+        assert all(
+            part in shown
+            for part in (
+                "11 used, 1 rejected",
+                f"reduced χ² {fit.reduced_chi2:.2f}",
+                "±",
+                "G96",
+                f"{fit.rms:.2f}",
+            )
+        )
         assert "\x1b" not in shown
     assert "<script>" not in fit._repr_html_()
 

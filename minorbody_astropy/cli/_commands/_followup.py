@@ -11,7 +11,7 @@ from ...fitting import followup
 from ...io import write_orbits
 from ...io._write_orbits import ORBIT_SUFFIXES
 from .. import _inputs, _options, _output, _values
-from ._fit import _selected as selected
+from ._fit import selected
 from ._identify import add_within
 
 

@@ -19,7 +19,7 @@ import numpy as np
 from ..._config import conf
 from ..._errors import FormatError, InputTypeError, MissingFileError, import_extra
 from ..._tables._source import load
-from ..._units import Floats
+from ..._units import Booleans, Floats
 
 # The table knows catalogues by the MPC's letters, and observations by their ADES names. JPL does
 # not apply its columns for Gaia DR1, ACT, Tycho-2 and UCAC-5, so they are not listed.
@@ -50,6 +50,11 @@ def resolve_bias_table(path: Any) -> str:
         )
     _open(str(found))
     return str(found)
+
+
+def is_biased(catalog: Any) -> Booleans:
+    """Whether each catalogue is one that JPL corrects."""
+    return np.isin(catalog, list(_LETTERS.keys() & set(catalog.tolist())))
 
 
 def catalog_bias(path: str, catalog: Any, ra: Floats, dec: Floats, days: Floats) -> Floats:

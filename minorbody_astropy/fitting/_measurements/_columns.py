@@ -7,10 +7,11 @@ import numpy as np
 from astropy.table import QTable, Table
 from astropy.time import Time
 
-from ..._errors import InputError, InputTypeError, MinorBodyError
+from ..._errors import FormatError, InputError, InputTypeError, MinorBodyError
 from ..._tables._as_table import as_table, is_table
 from ..._time._scales import as_time
 from ..._units import Booleans, Floats, Integers, strip
+from ...io import read_observations
 
 _REQUIRED = ("time", "ra", "dec", "observer")
 
@@ -34,11 +35,15 @@ def observation_table(observations: Any) -> QTable:
             "read_observations makes one from a file"
         )
     table = QTable(as_table(observations), copy=False)
-    if missing := [name for name in _REQUIRED if name not in table.colnames]:
-        raise InputError(
-            f"the observations need the columns {', '.join(_REQUIRED)}; "
-            f"missing: {', '.join(missing)}"
-        )
+    missing = [name for name in _REQUIRED if name not in table.colnames]
+    if missing or ("rms_ra" not in table.colnames and "rmsRA" in table.colnames):
+        try:
+            return read_observations(table)  # it knows the names that others give these columns
+        except FormatError as error:
+            needed = f"the observations need the columns {', '.join(_REQUIRED)}; "
+            raise InputError(
+                f"{needed}missing: {', '.join(missing)}" if missing else error
+            ) from None
     if not isinstance(observations, Table):
         for unit, names in _FRAME_UNITS.items():
             for name in set(names.split()) & set(table.colnames):

@@ -74,7 +74,10 @@ def absolute_magnitudes(arcs: Arcs, comet: Booleans) -> Photometry:
     M1, steeper = fitted(total, Photometry(M1=0.0, K1=_USUAL_K1), coma, _COMET_SCATTER, log_r)
     M2, _ = fitted(nuclear, Photometry(M2=0.0), nucleus, _COMET_SCATTER, 0.0)
     G = np.where(np.isnan(H), np.nan, SLOPE)
-    return Photometry(H, G, M1, _USUAL_K1 + steeper, M2, nothing, nothing)
+    found = (H, G, M1, _USUAL_K1 + steeper, M2, nothing, nothing)
+    return Photometry(
+        *np.round(found, 2)
+    )  # as orbit files give them; they are good to a tenth or so
 
 
 def _line(arcs: Arcs, y: Floats, among: Booleans, scatter: float, x: Any) -> tuple[Floats, Floats]:

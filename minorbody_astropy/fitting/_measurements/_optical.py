@@ -4,18 +4,22 @@ import astropy.units as u
 import erfa
 import numpy as np
 
-from ..._units import Floats
+from ..._units import Booleans, Floats
 from ...sky._deflection import deflect
 from .._arcs import Rows
-from ._biases import catalog_bias
+from ._biases import catalog_bias, is_biased
 from ._columns import Columns
 
 
-def read_places(rows: Rows, columns: Columns, bias_table: str) -> None:
-    """Fill in the lines of sight, freed of the biases that the table or JPL's table gives."""
+def read_places(rows: Rows, columns: Columns, bias_table: str) -> Booleans:
+    """Fill in the lines of sight, freed of the biases that the table or JPL's table gives.
+
+    Return which rows keep the bias of an old catalogue.
+    """
     ra, dec = columns.numbers("ra", u.rad), columns.numbers("dec", u.rad)
     columns.refuse(np.abs(dec) > np.pi / 2, "column 'dec' must lie between -90 and 90 degrees")
     bias = np.column_stack([columns.numbers(f"bias_{x}", u.rad) for x in ("ra", "dec")])
+    biased = is_biased(columns.text("catalog")) & np.isnan(bias).all(axis=1) & (not bias_table)
     if bias_table:
         listed = catalog_bias(bias_table, columns.text("catalog"), ra, dec, rows["day"])
         bias = np.where(np.isfinite(bias), bias, listed)
@@ -25,6 +29,7 @@ def read_places(rows: Rows, columns: Columns, bias_table: str) -> None:
     axes[:, 0, 0], axes[:, 0, 1], axes[:, 2] = -np.sin(ra), np.cos(ra), erfa.s2c(ra, dec)
     axes[:, 1] = erfa.pxp(axes[:, 2], axes[:, 0])
     rows["freedom"] = 2
+    return biased
 
 
 def compare_places(rows: Rows, body: Floats) -> tuple[Floats, Floats]:

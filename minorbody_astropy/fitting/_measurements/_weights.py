@@ -11,7 +11,7 @@ import astropy.units as u
 import erfa
 import numpy as np
 
-from ..._units import SECONDS_PER_DAY, Floats, Integers
+from ..._units import SECONDS_PER_DAY, Booleans, Floats, Integers
 from .._arcs import OCCULTATION, OPTICAL, Rows, paired
 from ._columns import Columns
 from ._default_sigmas import default_sigma
@@ -20,19 +20,28 @@ from ._default_sigmas import default_sigma
 # An occultation has no such noise; its floor is a kilometre in the main belt.
 _SMALLEST_SIGMA, _SMALLEST_OCCULTATION = 0.05 * erfa.DAS2R, 0.0005 * erfa.DAS2R
 
-SHARED_FRACTION = 0.4
-_SHARED_IF_STATED = 0.03 * erfa.DAS2R
-_CLOCK = 1.0 / SECONDS_PER_DAY
-_SHUTTER = 0.0 / SECONDS_PER_DAY
+# From the residuals of 14 well-observed arcs, on 2,500 nights of three or more places. What a night
+# shares is 0.38 of the default uncertainty before 2017, and less since. Stated uncertainties leave
+# it out: for those it is 0.12″, or 0.8 of them, in the root mean square, but far less on a typical
+# night. So less is assumed, and `learn_from_scatter` adds more where the residuals call for it.
+_SHARED_FRACTION = 0.375
+_SHARED_IF_STATED, _MOST_SHARED_IF_STATED = 0.5, 0.1 * erfa.DAS2R
+# The defaults presume that the biases of old catalogues are removed. Where they are not, a night
+# shares this much more: a round figure, with Apophis's orbit in view.
+_BIAS = 0.3 * erfa.DAS2R
+# On the 24 of those nights with the fastest motion, clocks were off by 0.7 s, and single frames by
+# 0.4 s more, rounding included.
+_CLOCK, _SHUTTER = 1.0 / SECONDS_PER_DAY, 0.3 / SECONDS_PER_DAY
+_GEOCENTRE = "500"  # its places are computed or already reduced, and have no clock or night
 
-_INDEPENDENT_PER_NIGHT = 4  # the rule of Vereš et al.
+INDEPENDENT_PER_NIGHT = 4  # the rule of Vereš et al.
 DAYLIGHT = 1 / 3  # days: a pause this long ends a station's night
 
 # Days between two places that give a rate: more than their noise needs, less than bends a track.
 _APART, _STRAIGHT = 20 / SECONDS_PER_DAY, 20.0
 
 
-def weigh_places(rows: Rows, columns: Columns, station: Any) -> None:
+def weigh_places(rows: Rows, columns: Columns, station: Any, biased: Booleans) -> None:
     """Fill in the errors of optical places and occultations."""
     days, mode, catalog = rows["day"], columns.text("mode", "UNK"), columns.text("catalog")
     occulted, final = rows["kind"] == OCCULTATION, columns.numbers("weighted", u.one) == 1
@@ -49,24 +58,31 @@ def weigh_places(rows: Rows, columns: Columns, station: Any) -> None:
     sigma = np.where(np.isnan(stated), assumed, np.maximum(stated, floor[:, None]))
 
     # A default is the whole error, and is split. What is stated is the row's own part alone.
-    alone = final | occulted
-    offset = np.where(alone, 0.0, np.where(given, _SHARED_IF_STATED, SHARED_FRACTION * default))
+    alone = final | occulted | (station == _GEOCENTRE)
+    beyond = np.minimum(_SHARED_IF_STATED * sigma.min(axis=1), _MOST_SHARED_IF_STATED)
+    offset = np.where(alone, 0.0, np.where(given, beyond, _SHARED_FRACTION * default))
     own = np.where(given[:, None], sigma, np.sqrt(np.abs(sigma**2 - offset[:, None] ** 2)))
     rows["scatter"] = _covariance(own, columns)
-    rows["shared"][:, 0, 0] = rows["shared"][:, 1, 1] = offset
+    rows["shared"][:, 0, 0] = rows["shared"][:, 1, 1] = np.hypot(offset, _BIAS * (biased & ~alone))
 
     site = _labels(columns.owner, station)
     rate = _apparent_motion(site, days, rows["axes"]) * ~final[:, None]
     timing = columns.uncertainty("rms_time", u.day)
+    shutter = _SHUTTER * (np.isnan(timing) & ~alone)
     timing = np.where(np.isnan(timing), _rounding(columns.numbers("precision_time", u.day)), timing)
     clock = columns.uncertainty("unc_time", u.day)
-    rows["timing"] = rate * np.hypot(timing, _SHUTTER * ~alone)[:, None]
+    rows["timing"] = rate * np.hypot(timing, shutter)[:, None]
     rows["shared"][:, :, 2] = rate * np.where(np.isnan(clock), _CLOCK * ~alone, clock)[:, None]
     rows["sigma"] = np.hypot(sigma, rate * timing[:, None])
 
     rows["night"] = night = nights(site, days)
-    crowding = np.minimum(1.0, _INDEPENDENT_PER_NIGHT / np.bincount(night)[night])
-    rows["weight"] = np.where(final, 1.0, crowding)
+    frames = np.bincount(night)[night]
+    rows["weight"] = np.where(final, 1.0, np.minimum(1.0, INDEPENDENT_PER_NIGHT / frames))
+    # The defaults leave room for what a night shares. Lest that count twice, the own errors shrink
+    # until the night's mean has the variance that Vereš et al. give it. They still exceed the
+    # scatter within a night, which is 0.4 of the default on the nights named above.
+    room = (np.minimum(frames, INDEPENDENT_PER_NIGHT) - 1) * offset**2
+    rows["within"] = np.where(given, 1.0, 1 - room / own.min(axis=1) ** 2)
     peers = _labels(2 * site + given, catalog)
     rows["peers"] = np.where((rows["kind"] == OPTICAL) & ~final, peers, -1)
     whiten(rows)
@@ -74,10 +90,13 @@ def weigh_places(rows: Rows, columns: Columns, station: Any) -> None:
 
 def whiten(rows: Rows) -> None:
     """Derive both whitenings of places from the parts of their errors."""
-    timing, shared = rows["timing"], rows["shared"]
-    own = rows["scatter"] + timing[:, :, None] * timing[:, None]
-    rows["own"] = _inverse_root(own)
-    rows["whitening"] = _inverse_root(own + np.sum(shared[:, :, None] * shared[:, None], axis=-1))
+    scatter, timing, shared = rows["scatter"], rows["timing"], rows["shared"]
+    along, common = (
+        timing[:, :, None] * timing[:, None],
+        np.sum(shared[:, :, None] * shared[:, None], -1),
+    )
+    rows["own"] = _inverse_root(rows["within"][:, None, None] * scatter + along)
+    rows["whitening"] = _inverse_root(scatter + along + common)
 
 
 def nights(site: Integers, days: Floats) -> Integers:

@@ -4,7 +4,7 @@ import pytest
 from astropy.time import Time
 
 import minorbody_astropy as mb
-from minorbody_astropy.fitting._initial._two_positions import sector_to_triangle, state_between
+from minorbody_astropy.fitting._initial._two_positions import state_between
 from tests.fitting.synthetic import (
     DISTANT,
     EPOCH,
@@ -40,10 +40,11 @@ def oppolzer_holds(observations):
 
 
 @pytest.mark.parametrize("degrees", [0.01, 5, 60, 150])
-def test_sector_to_triangle_on_a_circle(degrees):
+def test_two_positions_on_a_circle(degrees):
     angle = np.radians(degrees)
     ends = np.array([[1, 0, 0], [np.cos(angle), np.sin(angle), 0]])
-    assert sector_to_triangle(*ends, angle / GAUSS_K) == pytest.approx(angle / np.sin(angle), 1e-12)
+    velocity = state_between(*ends, angle / GAUSS_K)[3:]
+    np.testing.assert_allclose(velocity / GAUSS_K, [0, 1, 0], atol=1e-11)
 
 
 @pytest.mark.parametrize("orbit", [MAIN_BELT, NEAR_EARTH, HYPERBOLIC], ids=lambda o: o.name)

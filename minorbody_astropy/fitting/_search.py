@@ -1,0 +1,190 @@
+"""One way of starting after another, until each object has an orbit that explains its arc."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._units import Booleans, Floats, Integers
+from . import _verdict
+from ._arcs import CONJUNCTION, RADAR, Arcs
+from ._correction._least_squares import begin, correct_and_reject, score
+from ._correction._linear import REJECT, solve
+from ._correction._prior import shadows_the_earth
+from ._correction._trials import Forces, Trials
+from ._initial._growth import AS_GOOD, grow, guesses_from
+from ._initial._starts import SPANS, Windows, all_guesses, best_triplets, best_windows
+from ._measurements._magnitudes import absolute_magnitudes
+from ._measurements._radar import move_to_the_centre
+from ._measurements._scatter import learn_from_scatter
+from ._verdict import Objections
+
+# Most arcs yield to one root of Gauss's equations, at a tenth of the cost of the full search. That
+# is tried on a window of up to this many days, if it has enough nights and days to leave no doubt,
+# and is accepted only if the distance comes out this well. All set by judgement.
+_QUICK_SPAN, _QUICK_NIGHTS, _QUICK_DAYS, _QUICK_ERROR = 90.0, 4, 10.0, 0.03
+
+
+class Outcomes(NamedTuple):
+    """Where one way of starting has led, for each object for which it led anywhere."""
+
+    best: Trials  # if the orbit is left open, the fit that leans towards a circle
+    score: Floats  # of the places, with the weights that they came with
+    misfit: Objections
+    unlinked: Objections
+    hangs: Booleans  # by a link that is half rejected
+    open: Objections
+
+    @classmethod
+    def concatenate(cls, parts: list["Outcomes"]) -> "Outcomes":
+        trials, *rest = zip(*parts, strict=True)
+        return cls(Trials.concatenate(trials), *map(np.concatenate, rest))
+
+    def take(self, index: Integers) -> "Outcomes":
+        if np.array_equal(index, np.arange(len(self.score))):
+            return self
+        rest: list[Any] = [field[index] for field in self[1:]]
+        return Outcomes(self.best.take(index), *rest)
+
+    @property
+    def explained(self) -> Booleans:
+        return (self.misfit == "") & (self.unlinked == "")
+
+
+def search(arcs: Arcs, templates: NDArray[Any], started: Booleans, forces: Forces) -> Outcomes:
+    """Each object's first outcome that explains its observations, or else its least bad.
+
+    `templates` are the orbits to try first where `started`, and give the force terms of all. An
+    object is given up once two starts have led to the same place, unless a link is in doubt.
+    """
+    pending, least = np.ones(len(arcs), bool), np.full(len(arcs), np.inf)
+    chosen, found = np.full(len(arcs), -1), list[Outcomes]()
+    for quick, rough in _attempts(arcs.places(), templates, started, forces, pending):
+        outcomes = _conclude(rough, arcs)
+        if quick:
+            outcomes = outcomes.take(np.flatnonzero(~outcomes.explained | _beyond_doubt(outcomes)))
+        index, cost = outcomes.best.orbits["object"], outcomes.score
+        better = outcomes.explained | ~(cost >= least[index])
+        confirmed = (np.abs(cost - least[index]) < 1) & (
+            (outcomes.unlinked == "") | (outcomes.best.arcs.sizes > 100)
+        )
+        pending[index[outcomes.explained | confirmed]] = False
+        chosen[index[better]] = sum(len(seen.score) for seen in found) + np.flatnonzero(better)
+        least[index[better]] = np.nan_to_num(cost[better], nan=np.inf)
+        found.append(outcomes)
+        if not pending.any():
+            break
+    if not found:
+        return _conclude(Trials(templates[:0], arcs.take(chosen[:0]), forces), arcs)
+    return Outcomes.concatenate(found).take(chosen[chosen >= 0])
+
+
+def _attempts(
+    places: Arcs, templates: NDArray[Any], started: Booleans, forces: Forces, pending: Booleans
+) -> Iterator[tuple[bool, Trials]]:
+    """Rough fits to the objects that are `pending` at the time, and whether by the quick way."""
+    if (index := np.flatnonzero(started)).size:
+        whole = best_windows(places, np.inf).take(index)
+        yield False, grow(templates.take(index), whole, places, forces)
+
+    windows = best_windows(places, _QUICK_SPAN)
+    lasts = places.rows["day"][windows.last] - places.rows["day"][windows.first]
+    fit = pending[windows.object] & (windows.nights >= _QUICK_NIGHTS) & (lasts >= _QUICK_DAYS)
+    if fit.any():
+        windows = windows.take(fit)
+        states, misfit, _ = best_triplets(places, windows, thorough=False)
+        if (alone := misfit[:, 1] > misfit[:, 0] + AS_GOOD).any():
+            windows = windows.take(alone)
+            guesses = guesses_from(templates, windows, states[alone, 0])
+            yield True, grow(guesses, windows, places, forces)
+
+    tried: list[Integers] = []
+    for windows in _windows(places):
+        key = windows.first * len(places.rows) + windows.last
+        fresh = pending[windows.object] & ~np.isin(key, np.concatenate([key[:0], *tried]))
+        tried.append(key)
+        if fresh.any():
+            which, states = all_guesses(places, windows := windows.take(fresh))
+            windows = windows.take(which)
+            yield False, grow(guesses_from(templates, windows, states), windows, places, forces)
+
+
+def _windows(places: Arcs) -> Iterator[Windows]:
+    """The best stretch of each length, and after the first, the best in another apparition."""
+    yield (first := best_windows(places, SPANS[0]))
+    apparition = places.runs(CONJUNCTION)
+    yield best_windows(places, SPANS[0], ~np.isin(apparition, apparition[first.first]))
+    for span in SPANS[1:]:
+        yield best_windows(places, span)
+
+
+def _beyond_doubt(outcomes: Outcomes) -> Booleans:
+    precise = _verdict.relative_errors(outcomes.best)[0] < _QUICK_ERROR
+    return (outcomes.open == "") & precise & ~shadows_the_earth(outcomes.best.state)
+
+
+def _conclude(rough: Trials, arcs: Arcs) -> Outcomes:
+    """Set the best of each object's rough fits free, give it all the data, and judge it."""
+    if not rough.size:
+        none = np.empty(0, object)
+        return Outcomes(rough, np.empty(0), none, none, np.empty(0, bool), none)
+    leaders = np.unique(rough.orbits["object"], return_index=True)[1]
+    leader, best = rough if len(leaders) == rough.size else rough.take(leaders), rough.take(leaders)
+    _on(best, ~_aimless(best), correct_and_reject)
+    cost, misfit, (unlinked, hangs) = (
+        score(best),
+        _verdict.misrepresented(best),
+        _verdict.unlinked(best),
+    )
+    sound = misfit == ""
+    best = _with_all_the_data(best, arcs, sound)
+    misfit = _verdict.either(misfit, _verdict.misrepresented(best))
+    left_open = _verdict.either(
+        _verdict.undetermined(best, leader), _verdict.ambiguous(best, rough)
+    )
+    if (index := np.flatnonzero((misfit == "") & (left_open != ""))).size:
+        guided = Trials(leader.orbits.take(index), best.arcs.take(index), best.forces)
+        guided.rows["used"] = guided.rows["freedom"] > 0
+        begin(guided)
+        best.put(index, guided)
+    return Outcomes(best, cost, misfit, unlinked, hangs, left_open)
+
+
+def _aimless(best: Trials) -> Booleans:
+    """The fits that are good already, and whose distance is so open that they could only wander."""
+    solve(best, guided=False)
+    good = (best.arcs.max(best.rows["chi2"]) < REJECT) & (
+        np.sum(best.orbits["pull"] ** 2, axis=1) < AS_GOOD
+    )
+    return good & (_verdict.relative_errors(best)[0] > 3)
+
+
+def _with_all_the_data(best: Trials, arcs: Arcs, sound: Booleans) -> Trials:
+    """Add the radar echoes, and the weights that the scatter of the `sound` fits suggests."""
+    changed = learn_from_scatter(best.arcs, sound)
+    if arcs.sizes[best.orbits["object"]].sum() > len(best.rows):
+        H = absolute_magnitudes(best.arcs, np.zeros(best.size, bool)).H
+        places, best = best.rows, best._replace(arcs=arcs.take(best.orbits["object"]))
+        rows, radar = best.rows, best.rows["kind"] == RADAR
+        rows[~radar] = places
+        echoes = rows[rows["surface"]]
+        move_to_the_centre(echoes, H[best.arcs.owner[rows["surface"]]])
+        rows[rows["surface"]] = echoes
+        changed |= best.arcs.count(radar) > 0
+
+    def again(trials: Trials) -> None:
+        begin(trials)
+        correct_and_reject(trials)
+
+    _on(best, changed, again)
+    return best
+
+
+def _on(trials: Trials, some: Booleans, change: Any) -> None:
+    """Apply a `change` that works in place to some of the trials."""
+    if some.all():
+        change(trials)
+    elif some.any():
+        change(chosen := trials.take(np.flatnonzero(some)))
+        trials.put(np.flatnonzero(some), chosen)
