@@ -16,7 +16,7 @@ from ..planets._series import LINKS
 from ._engine._encounters import EVENT
 from ._model import Model
 from ._roots import Grid, resolve, turns, zeros
-from ._trajectory import Trajectory
+from ._trajectory import Trajectory, grid_size
 
 _STEP = 2.0  # days: a dozen to the month in which the Moon, and the Earth with it, goes round
 _GRID_ROWS = 2**18  # searched at a time
@@ -57,8 +57,7 @@ def mutual_encounters(
     center(np.array([start, stop]))  # refuse now, not after the propagation
     if isinstance(bodies, Orbit):
         bodies = Trajectory._integrated(bodies, start, stop, model, run)
-    joints = other._grid(start, stop, np.inf).days
-    events = _encounters(bodies, start, stop, center, 0.0, kernel, joints)
+    events = _encounters(bodies, start, stop, center, 0.0, kernel, other)
     events = np.sort(events[_distance(events["state"]) <= within], order=["day", "orbit"])
     bodies._warn(bodies._shortfall(start, stop))
     return events, (center(events["day"]) - kernel.state("sun", events["day"]))[:, 3:]
@@ -71,7 +70,7 @@ def _encounters(
     center: Callable[[Floats], Floats],
     radius: float,
     kernel: Kernel,
-    joints: Any = (),
+    other: Trajectory | None = None,
 ) -> NDArray[Any]:
     """Every minimum of the distance from a barycentric `center`, and every fall to its `radius`."""
     paths._check_span([start, stop])
@@ -91,9 +90,9 @@ def _encounters(
         return _distance(state) - _SKIN * radius
 
     found = [np.empty(0, EVENT)]
-    size = max(int(_GRID_ROWS / (2 + (stop - start) / _STEP + len(joints))), 1)
+    size = max(_GRID_ROWS // grid_size(start, stop, _STEP, other), 1)
     for first in range(0, paths.size, size):
-        body, days = paths.ravel()[first : first + size]._grid(start, stop, _STEP, joints)
+        body, days = paths.ravel()[first : first + size]._grid(start, stop, _STEP, other)
         grid, states = resolve(about, Grid(first + body, days), too_long)
         for function in (recession, height) if radius else (recession,):
             times, upward = zeros(lambda *at, f=function: f(about(*at)), grid, function(states))

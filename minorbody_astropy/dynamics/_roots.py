@@ -42,6 +42,17 @@ class Grid(NamedTuple):
         return np.flatnonzero(self.curve[1:] == self.curve[:-1])
 
 
+def with_insets(grid: Grid) -> Grid:
+    """With a time just inside each end of a curve, so that a dip there shows as any other does."""
+    joined = np.zeros(len(grid.days) + 1, np.int8)
+    joined[grid.intervals() + 1] = 1
+    first, last = (np.flatnonzero(np.diff(joined) == side) for side in (1, -1))
+    end, inner = np.append(first, last), np.append(first + 1, last - 1)
+    inset = grid.days[end] + _INSET * (grid.days[inner] - grid.days[end])
+    before = np.maximum(end, inner)
+    return Grid(np.insert(grid.curve, before, grid.curve[end]), np.insert(grid.days, before, inset))
+
+
 def evaluate(curves: Curves, grid: Grid) -> Floats:
     """`curves` at the times of a grid, a piece at a time."""
     starts = range(0, max(len(grid.days), 1), _ROWS_AT_ONCE)
@@ -77,8 +88,10 @@ def turns(before: Floats, after: Floats, length: Floats, least: float = 0.0) -> 
 
 
 def zeros(function: Curves, grid: Grid, values: Floats) -> tuple[Grid, Booleans]:
-    """Where a function with these `values` on a grid passes through zero, and whether upward."""
-    grid, values = _with_end_slopes(function, grid, values)
+    """Where a function with these `values` on a grid passes through zero, and whether upward.
+
+    The grid must have been made `with_insets`.
+    """
     grid, values = _with_hidden_crossings(function, grid, values)
     first = grid.intervals()
     before, after = values[first], values[first + 1]
@@ -94,16 +107,6 @@ def _merged(grids: list[Grid], values: list[Floats]) -> tuple[Grid, Floats]:
     grid = Grid._make(map(np.concatenate, zip(*grids, strict=True)))
     order = np.argsort(grid.curve + 1j * grid.days, kind="stable")  # quick on runs in order
     return grid.take(order), np.concatenate(values)[order]
-
-
-def _with_end_slopes(function: Curves, grid: Grid, values: Floats) -> tuple[Grid, Floats]:
-    """A time just inside each end of a curve, so that a dip beside the end shows as any other."""
-    joined = np.zeros(len(values) + 1, bool)
-    joined[grid.intervals() + 1] = True
-    first, last = (np.flatnonzero(np.diff(joined.view(np.int8)) == side) for side in (1, -1))
-    end, inner = np.append(first, last), np.append(first + 1, last - 1)
-    inset = Grid(grid.curve[end], grid.days[end] + _INSET * (grid.days[inner] - grid.days[end]))
-    return _merged([grid, inset], [values, evaluate(function, inset)])
 
 
 def _with_hidden_crossings(function: Curves, grid: Grid, values: Floats) -> tuple[Grid, Floats]:

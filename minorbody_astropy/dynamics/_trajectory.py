@@ -32,7 +32,7 @@ from ._paths._bodies import Bodies
 from ._paths._files import file_content, read_file, small_bodies
 from ._paths._integration import integrate
 from ._paths._records import SLACK, Records
-from ._roots import Grid
+from ._roots import Grid, with_insets
 from ._sampling import Samples
 
 
@@ -299,18 +299,21 @@ class Trajectory:
             )
         return state + kernel.state("sun", days)
 
-    def _grid(self, start: float, stop: float, step: float, also: Any = ()) -> Grid:
-        """Times at most `step` apart over what each body has of a span, with its records' joints.
+    def _grid(self, start: float, stop: float, step: float, other: "Trajectory | None") -> Grid:
+        """Times at most `step` apart over a span, for each body that has any records.
 
-        So a fast satellite, which has short records, is not passed over. `also` are further days.
+        They include the joints of its records, and of the `other`'s, so that the turns of a fast
+        satellite are not passed over.
         """
-        even = np.append(np.linspace(start, stop, int((stop - start) / step) + 2), also)
-        each = [np.empty(0)]
+        shared = [np.linspace(start, stop, int((stop - start) / step) + 2)]
+        shared += [] if other is None else other._records.joints(other._bodies.row[0])
+        each = []
         for row in self._bodies.row:
-            joints = np.concatenate([np.empty(0), *self._records.joints(row)])
-            days = np.unique(np.append(even, joints))
-            each.append(days[(days >= start) & (days <= stop)] if joints.size else joints)
-        return Grid(np.repeat(np.arange(self.size), list(map(len, each[1:]))), np.concatenate(each))
+            joints = self._records.joints(row)
+            days = np.unique(np.concatenate([*shared, *joints] if joints else [[]]))
+            each.append(days[(days >= start) & (days <= stop)])
+        body = np.repeat(np.arange(self.size), list(map(len, each)))
+        return with_insets(Grid(body, np.concatenate([[], *each])))
 
     def _shortfall(self, start: float, stop: float) -> NDArray[np.uint8]:
         """The `Status` of each body over a span: why it does not cover all of it, if not."""
@@ -355,3 +358,11 @@ def as_bodies(orbit: Any, model: Model | str | None) -> tuple[Orbit | Trajectory
     if isinstance(orbit, Trajectory):
         return orbit, orbit._model if model is None else resolve_model(model)
     return as_orbit(orbit), resolve_model(model)
+
+
+def grid_size(start: float, stop: float, step: float, other: Any) -> int:
+    """About how many times `Trajectory._grid` gives to each body."""
+    size = int((stop - start) / step) + 4
+    return size + (
+        len(other._grid(start, stop, np.inf, None).days) if isinstance(other, Trajectory) else 0
+    )

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._limits import check_rows
 from ..._units import KM_PER_AU, Floats, Integers
-from ...dynamics._roots import Grid, evaluate, zeros
+from ...dynamics._roots import Grid, evaluate, with_insets, zeros
 from ...planets._bodies import RADIUS_KM
 from .._deflection import deflect
 from .._sightlines import Sightlines
@@ -84,6 +84,7 @@ def search(index: StarIndex, reach: Reach, scene: Scene) -> tuple[Any, ...]:
         return dot(seen - behind, turning(rows.offset, rows.offset_rate)[:, 3:])
 
     ends = Grid(np.arange(len(star)).repeat(2), grid.days[first[:, None] + [0, 1]].ravel())
+    ends = with_insets(ends)
     times, least = zeros(parting, ends, evaluate(parting, ends))
     pair, days = times.take(least)
     rows = scene.look(body[pair], days)

@@ -15,12 +15,12 @@ from ..._time._scales import interval, one_time, time_from_days
 from ..._units import Booleans, Floats, Integers
 from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model, portable
-from ...dynamics._roots import resolve, turns
-from ...dynamics._trajectory import Trajectory
+from ...dynamics._roots import Curves, Grid, resolve, turns
+from ...dynamics._trajectory import Trajectory, grid_size
 from ...orbits._orbit import Orbit
 from ...orbits._states import Photometry
 from ...planets._kernel import open_kernel
-from .._observer import observer_shape
+from .._observer import Ground, Observer, observer_shape, site_state
 from .._sightlines import Sightlines
 from .._vectors import direction, dot, norm
 from .._viewpoint import Viewpoint
@@ -48,7 +48,8 @@ class Request(NamedTuple):
     @classmethod
     def from_arguments(cls, start: Any, stop: Any, observer: Any, model: Model) -> "Request":
         """Those of a public function."""
-        span, scale = interval(start, stop), one_time(start, "start").scale
+        start = one_time(start, "start")
+        span = interval(start, stop)
         ends, kernel = time_from_days(span), open_kernel(model.kernel)
         kernel.check_span(span)
         if np.prod(observer_shape(observer, ends)) != 1:
@@ -61,7 +62,7 @@ class Request(NamedTuple):
             raise InputError("a search needs a spacecraft's positions at three or more obstimes")
         with contextlib.suppress(InputError):
             site = view.ground()[0]
-        scale = scale if scale in ("utc", "tt") else "tdb"
+        scale = start.scale if start.scale in ("utc", "tt") else "tdb"
         return cls(*span, scale, observer, site, view.label, portable(model))
 
     def time(self, days: Floats) -> Time:
@@ -78,7 +79,7 @@ class Scene:
 
     def look(self, body: Integers, days: Floats) -> Sightlines:
         """Each of these bodies on its day. Its states are NaN where its path has none."""
-        view = Viewpoint(self.request.observer, time_from_days(days), self.kernel)
+        view = self._viewpoint(days)
         records, rows = self.paths._records, self.paths._bodies.row[body]
         heliocentric, barycentric, known = records.emitted(rows, days, view.position, self.kernel)
         if not known.all():  # at the start of a file, a body may coast back for the light time
@@ -87,20 +88,27 @@ class Scene:
         photometry = Photometry(*self.paths._bodies.photometry[body].T)
         return Sightlines(view, np.arange(len(days)), barycentric, heliocentric, photometry, None)
 
+    def _viewpoint(self, days: Floats) -> Viewpoint:
+        if (site := self.request.site) is None:
+            return Viewpoint(self.request.observer, time_from_days(days), self.kernel)
+        # A search from the ground comes here many times, and has no need of a `Time`.
+        state, attitude = site_state(site, days)
+        state = state + self.kernel.state("earth", days)
+        located = Observer(self.request.label, days, state, Ground(site, attitude))
+        return Viewpoint(located, None, self.kernel)
+
     def heliocentric(self, body: Integers, days: Floats) -> Floats:
         """Geometric states, with no light time."""
         return self.paths._records.heliocentric(self.paths._bodies.row[body], days)
 
-    def follow(self, step: float, measure: Callable[[Integers, Floats], Floats]) -> Any:
+    def follow(self, step: float, measure: Curves) -> tuple[Grid, Floats]:
         """A grid that resolves some motions, and those motions on it.
 
         `measure` gives columns: six for each vector and its rate, and then up to five of any kind.
         """
         start, stop, _, observer, *_ = self.request
-        joints = (
-            observer._grid(start, stop, np.inf).days if isinstance(observer, Trajectory) else ()
-        )
-        return resolve(measure, self.paths._grid(start, stop, step, joints), _too_long)
+        moving = observer if isinstance(observer, Trajectory) else None
+        return resolve(measure, self.paths._grid(start, stop, step, moving), _too_long)
 
 
 def _too_long(before: Floats, after: Floats, length: Floats) -> Booleans:
@@ -127,7 +135,8 @@ def in_batches(
     if isinstance(bodies, Trajectory):
         bodies._check_span([request.start, request.stop])
         run = run._replace(executor=None)  # there is nothing to propagate
-    size = int(np.clip(_GRID_ROWS / (2 + (request.stop - request.start) / step), 1, _MOST_BODIES))
+    each = grid_size(request.start, request.stop, step, request.observer)
+    size = min(max(_GRID_ROWS // each, 1), _MOST_BODIES)
     firsts = range(0, max(bodies.size, 1), size)
     batches = (bodies[first : first + size] for first in firsts)
     results, status = {}, np.zeros(bodies.size, np.uint8)

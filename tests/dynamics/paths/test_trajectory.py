@@ -1,6 +1,7 @@
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.coordinates import SphericalRepresentation
 from astropy.time import Time
 from jplephem.spk import SPK
 from numpy.testing import assert_allclose, assert_array_equal
@@ -8,9 +9,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 import minorbody_astropy as mb
 from minorbody_astropy import Trajectory
 from tests.dynamics.paths.spice import (
+    add_table,
     days_of,
     loaded,
+    new_kernel,
     spice_states,
+    spiceypy,
     tdb,
 )
 
@@ -150,6 +154,15 @@ def test_a_file_is_not_replaced_unasked(written):
         Trajectory.read(path).write(path)
 
 
+def test_an_ephemeris_is_that_of_the_orbit_from_the_first_moment():
+    paths, extra = Trajectory.from_orbit(ORBITS, START, STOP, model="de440"), "geometry"
+    found = mb.ephemeris(paths, tdb(DAYS), "568", extra=extra)
+    expected = mb.ephemeris(ORBITS, tdb(DAYS), "568", extra=extra, model="de440")
+    assert (found.colnames, found.meta) == (expected.colnames, expected.meta)
+    for name in found.colnames[2:]:
+        assert_allclose(found[name].value, expected[name].value, rtol=1e-7, atol=1e-7)
+
+
 def test_close_approaches_are_those_of_the_orbit():
     span = Time(["2027-01-01", "2034-01-01"], scale="tdb")
     options = {"body": ["earth", "moon"], "within": 0.5 * u.au}
@@ -168,3 +181,26 @@ def test_the_fall_of_2008_tc3_is_found_in_jpl_s_kernel(reference):
     assert row["impact"]
     assert 0 < (row["time"] - Time("2008-10-07 02:45:45")).sec < 15
     assert_allclose([row["latitude"].value, row["longitude"].value], [20.8, 32.2], atol=1.2)
+
+
+def test_a_spacecraft_s_kernel_is_an_observer_and_a_body_to_approach(tmp_path):
+    with new_kernel(path := tmp_path / "craft.bsp") as handle:
+        add_table(handle, 13, 6, (FLYBY + np.linspace(-2, 2, 97)) * 86400)
+    craft, apophis = Trajectory.read(path), Trajectory.from_orbit(APOPHIS, START, STOP)
+    apophis.write(tmp_path / "apophis.bsp")
+    days = FLYBY + np.linspace(-1, 1, 1441)
+    table = mb.ephemeris(APOPHIS, tdb(days[::100]), craft)
+    with loaded(mb.planets.kernel_path(), path, tmp_path / "apophis.bsp"):
+        expected, _ = spiceypy.spkpos("20099942", days[::100] * 86400, "J2000", "CN", "-5")
+        distance = np.linalg.norm(spice_states(20099942, days, center=-5)[:, :3], axis=1)
+    found = SphericalRepresentation(table["ra"], table["dec"], table["delta"]).to_cartesian()
+    assert_allclose(km(found.xyz).T, expected, rtol=0, atol=0.1)  # DE200's au is 40 m short
+    assert table.meta["observer"] == "NAIF -5"
+
+    (row,) = mb.close_approaches(APOPHIS, *tdb(days[[0, -1]]), body=craft, within=1e5 * u.km)
+    assert row["body"] == "NAIF -5"
+    assert days_of(row["time"]) == pytest.approx(days[distance.argmin()], abs=1 / 720)
+    with loaded(mb.planets.kernel_path(), path, tmp_path / "apophis.bsp"):
+        (then,) = spice_states(20099942, [days_of(row["time"])], center=-5)
+    assert km(row["distance"]) == pytest.approx(np.linalg.norm(then[:3]), abs=0.01)
+    assert km(row["distance"]) < distance.min()
