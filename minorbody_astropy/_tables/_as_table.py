@@ -141,7 +141,7 @@ def _from_series(series: Any) -> Any:
         ):
             return _masked(values, np.isnan(values))
     if hasattr(series, "isna"):
-        cells = np.where(series.isna(), None, series.astype(object)).tolist()
+        cells = [None if gap else cell for cell, gap in zip(series, series.isna(), strict=True)]
     else:
         cells = series.to_pylist() if hasattr(series, "to_pylist") else series.to_list()
     return _from_objects(cells)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._errors import FormatError, InputError, UnitError, warn
 from .._time._dates import LARGEST_MJD, Date, iso_julian_dates, julian_dates, parse_date
-from .._time._scales import iso_date, iso_text, tdb_days, time_from_days, time_from_jd, to_days
+from .._time._scales import iso_date, iso_text, tdb_days, time_from_jd, time_in_scales, to_days
 from .._units import J2000, J2000_MJD, Floats
 from ._headings import Heading, parse_unit
 from ._statements import statements
@@ -99,11 +99,7 @@ class Cells:
         check_place(self.statements)
         if isinstance(column, Time):
             return column
-        jd, scales = self._julian_dates(field, scale, "", False)
-        stated = set(scales[np.isfinite(jd[1])].tolist())
-        if len(stated) > 1:
-            return time_from_days(_to_tdb(jd, scales))
-        return time_from_jd(jd, stated.pop() if stated else scale)
+        return time_in_scales(*self._julian_dates(field, scale, "", False))
 
     def days(self, field: str, scale: str, count: str = "", remote: bool = False) -> Floats:
         """A column of times as TDB days, NaN where absent.

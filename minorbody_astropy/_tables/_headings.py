@@ -38,7 +38,7 @@ class Heading(NamedTuple):
     stem: str  # the name, in the case in which it was written
     unit: str  # as written, with any other note that is none of the three below
     scale: str  # of time, as astropy names it
-    count: str  # "jd" or "mjd"
+    count: str  # type: ignore[assignment]  # of days: "jd" or "mjd"
     frame: str  # "j2000" or "icrf"
     field: str  # what the vocabulary takes the name to mean
     rank: int  # the place of this spelling among those of the field

@@ -5,7 +5,6 @@ is dubious, nothing is downloaded, civil time before 1960 is UT, and TDB is alwa
 """
 
 import contextlib
-import datetime
 import re
 from typing import Any, TypeAlias
 
@@ -16,9 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, InputTypeError
 from .._units import J2000, SECONDS_PER_DAY, Floats
-from ._dates import iso_julian_dates, julian_dates, parse_date
 from ._delta_t import delta_t
 from ._grid import on_grid
+from ._texts import as_texts, format_of, read_texts
 
 JulianDate: TypeAlias = tuple[Floats, Floats]  # in two parts, the first a whole or half day
 
@@ -26,8 +25,6 @@ _UTC_START = 2436934.5  # 1960 January 1
 _UTC_START_IN_TT = _UTC_START - J2000 + (erfa.TTMTAI + 0.943482) / SECONDS_PER_DAY
 _CALENDAR = (-31738.5, 1e9)  # the Julian dates that ERFA can turn into UTC: from the year −4799
 _MANY = 200  # times: a round figure, near which a shared calendar starts to pay
-_DATE_TYPES = (str, bytes, datetime.date, np.datetime64)
-_ABSENT = frozenset({"", "None", "nan", "NaT", "<NA>"})
 _ASTROPYS_OWN = re.compile(r"[JB]\d|\d{4}:\d|[+-]\d{5}-")  # J2000.0, 2029:103:21:46
 
 
@@ -67,7 +64,6 @@ def interval(start: Any, stop: Any) -> tuple[float, float]:
 
 
 def _parse(value: Any, name: str) -> Time:
-    """Astropy would warn of a dubious year, so dates are read here."""
     if _mixes_scales(value):
         jd1, jd2 = np.stack([tdb_jd(as_time(item, name)) for item in value], axis=1)
         return time_from_jd((jd1, jd2), "tdb")
@@ -77,59 +73,20 @@ def _parse(value: Any, name: str) -> Time:
         items = np.asarray(value, dtype=None if hasattr(value, "__array__") else object)
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked values: leave those out")
-    if texts := _as_texts(items, name):
-        time = _from_texts(texts, name).reshape(items.shape)
-        if items.dtype.kind == "M" or isinstance(items.flat[0], np.datetime64):
-            time.format = "datetime64"
-        elif isinstance(items.flat[0], datetime.datetime):
-            time.format = "datetime"
+    texts = as_texts(items, name)
+    if texts and not _ASTROPYS_OWN.match(texts[0]):
+        time = time_in_scales(*read_texts(texts, name)).reshape(items.shape)
+        time.format = format_of(items.flat[0])
         return time
     with contextlib.suppress(TypeError, ValueError):
-        return Time(items if items.dtype.kind in "USM" else value)
+        return Time(np.reshape(texts, items.shape) if texts else value)
+    if texts:
+        return time_in_scales(*read_texts(texts, name)).reshape(items.shape)
     shown = f"{value!r:.60}"
     raise InputTypeError(
         f"{name} must be an astropy Time or dates such as '2029-04-13 21:46:00', not {shown}; "
         "for a Julian date, use Time(jd, format='jd', scale='tdb')"
     )
-
-
-def _as_texts(items: NDArray[Any], name: str) -> list[str]:
-    """Texts and datetimes as text. Nothing, if these are something else."""
-    if items.dtype.kind == "M":
-        items = np.datetime_as_string(items.astype(np.promote_types(items.dtype, "M8[s]")))
-    cells = np.ravel(items).tolist() if items.dtype.kind in "USTO" else []
-    if not any(isinstance(cell, _DATE_TYPES) for cell in cells):
-        return []
-    texts = [cell.decode("latin-1") if isinstance(cell, bytes) else str(cell) for cell in cells]
-    if not _ABSENT.isdisjoint(texts):
-        raise InputError(f"{name} has missing values: leave those out")
-    return texts
-
-
-def _from_texts(texts: list[str], name: str) -> Time:
-    if jd := iso_julian_dates(texts, "utc"):
-        time = time_from_jd(jd, "utc")
-        time.format = "isot" if "T" in texts[0] else "iso"
-        return time
-    dates = []
-    for text in texts:
-        try:
-            dates.append(parse_date(text))
-            if dates[-1].form == "number":
-                raise InputError("may be a year or an MJD: write YYYY-MM-DD, or MJD before it")
-        except InputError as error:
-            if _ASTROPYS_OWN.match(text):
-                with contextlib.suppress(ValueError):
-                    return Time(texts)
-            raise InputError(f"cannot read {name}: {text!r:.60} {error}") from None
-    jd1, jd2 = julian_dates(dates, "utc")
-    scales = np.array([date.scale or "utc" for date in dates])
-    if (scales == scales[0]).all():
-        return time_from_jd((jd1, jd2), scales[0])
-    for scale in np.unique(scales).tolist():
-        rows = scales == scale
-        jd1[rows], jd2[rows] = tdb_jd(time_from_jd((jd1[rows], jd2[rows]), scale))
-    return time_from_jd((jd1, jd2), "tdb")
 
 
 def _mixes_scales(value: Any) -> bool:
@@ -209,6 +166,17 @@ def time_from_jd(jd: JulianDate, scale: str) -> Time:
     if missing.any():
         time[missing] = np.ma.masked
     return time
+
+
+def time_in_scales(jd: JulianDate, scales: NDArray[np.str_]) -> Time:
+    """The same for dates (n,) that each have a scale. It is in TDB unless they share one."""
+    jd1, jd2 = map(np.array, jd)
+    known = np.isfinite(jd2)
+    names = np.unique(scales[known] if known.any() else scales).tolist()
+    for scale in names if len(names) > 1 else ():
+        rows = known & (scales == scale)
+        jd1[rows], jd2[rows] = tdb_jd(time_from_jd((jd1[rows], jd2[rows]), scale))
+    return time_from_jd((jd1, jd2), names[0] if len(names) == 1 else "tdb")
 
 
 def in_scale(time: Time, scale: str) -> Time:

@@ -1,5 +1,6 @@
 """Parquet and workbooks; and text, widths and threads that tried every reader and writer."""
 
+import ast
 import datetime
 import io
 import re
@@ -8,6 +9,7 @@ import sys
 import threading
 import warnings
 import zipfile
+from pathlib import Path
 
 import astropy.units as u
 import numpy as np
@@ -279,3 +281,23 @@ def test_reading_in_threads_leaves_the_filters_as_they_were(tmp_path):
     for thread in threads:
         thread.join()
     assert (len(done), warnings.filters) == (10, before)
+
+
+def test_the_library_changes_no_warning_filter_and_no_setting():
+    package = Path(mb.__file__).parent
+    shared = {
+        "catch_warnings",
+        "simplefilter",
+        "filterwarnings",
+        "resetwarnings",
+        "set_temp",
+        "seterr",
+    }
+    found = [
+        f"{path.relative_to(package)}:{node.lineno}"
+        for path in package.rglob("*.py")
+        if path != package / "cli" / "_main.py"  # the command has its process to itself
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if {getattr(node, "attr", None), getattr(node, "id", None)} & shared
+    ]
+    assert not found

@@ -104,3 +104,8 @@ def test_a_series_of_dates(library):
         assert as_time(series([cell] * 2)).jd.tolist() == [2469443.0] * 2
         with pytest.raises(MinorBodyError, match="missing values"):
             as_time(series([cell, None]))
+
+
+def test_a_time_among_texts_cannot_lose_its_scale():
+    with pytest.raises(MinorBodyError, match="mixes Time objects"):
+        as_time(["2020-01-01", Time("2020-01-02", scale="tt")])

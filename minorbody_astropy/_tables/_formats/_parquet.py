@@ -38,7 +38,8 @@ def read_parquet(source: Source) -> Iterator[Table]:
 def write_parquet(tables: Iterable[Table], file: IO[bytes]) -> int:
     """Write tables of plain columns as they come, with nulls for masked cells."""
     arrow, parquet = (import_extra(name, "parquet") for name in ("pyarrow", "pyarrow.parquet"))
-    writer, rows, widths = None, 0, {}
+    writer, rows = None, 0
+    widths: dict[str, int] = {}
     try:
         for table in tables:
             arrays = [_as_arrow(arrow, column) for column in table.itercols()]
@@ -106,6 +107,7 @@ def _as_astropy(part: Any, keywords: dict[bytes, bytes] | None, label: str) -> T
 
 def _as_arrow(arrow: Any, column: Any) -> Any:
     values = np.asarray(column)
+    flat: Any
     if values.dtype.kind in "SUTO":
         texts = np.strings.decode(values, errors="replace") if values.dtype.kind == "S" else values
         flat, kind = list(map(str, texts.ravel().tolist())), arrow.string()

@@ -32,7 +32,7 @@ class TableContent(NamedTuple):
     frame: str = ""  # of the vectors
     gm: float = GAUSS_GM
     scale: str = "tdb"
-    count: str = ""  # "mjd", if that is what the times are
+    day_count: str = ""  # "mjd", if that is what the times are
 
 
 def recognise(table: Any, note: Callable[[str], None], has_frame: bool) -> TableContent:
@@ -82,7 +82,7 @@ def recognise(table: Any, note: Callable[[str], None], has_frame: bool) -> Table
     if {"argperi", "peritime"} <= keys or any("primaryprovisional" in key for key in keys):
         return _mpc_orbits(content)
     if {"format", "t0"} <= keys:  # DES
-        return content._replace(scale="tt", count="mjd")
+        return content._replace(scale="tt", day_count="mjd")
     if {"jdtdb", "ec"} <= keys or {"format", "epochmjdtdb"} <= keys:  # Horizons; Sorcha and layup
         return content._replace(gm=JPL_GM)
     return content._replace(frame="ecliptic") if "orbtype" in keys else content
@@ -127,7 +127,7 @@ def _mpc_orbits(content: TableContent) -> TableContent:
         # An early edition of the schema gave a1 to a3 the unit of srp by mistake.
         if unit and getattr(column, "unit", None) in (None, AREA_TO_MASS):
             content.columns[label] = MaskedColumn(np.ma.asarray(column), unit=unit)
-    return content._replace(maker="mpc_orbits", scale="tt", count="mjd")
+    return content._replace(maker="mpc_orbits", scale="tt", day_count="mjd")
 
 
 def _adam_core(content: TableContent, note: Callable[[str], None]) -> TableContent:
@@ -137,7 +137,7 @@ def _adam_core(content: TableContent, note: Callable[[str], None]) -> TableConte
     columns["epoch_mjd"] = days + nanoseconds / (1e9 * SECONDS_PER_DAY)
     if not any(statement.key == "scale" for statement in statements(content.meta)):
         note("the time scale is lost, and is taken to be TDB: read the Parquet file itself")
-    return content._replace(columns=columns, maker="adam_core", gm=JPL_GM, count="mjd")
+    return content._replace(columns=columns, maker="adam_core", gm=JPL_GM, day_count="mjd")
 
 
 def _flatten_sbdb(reply: Mapping[str, Any], note: Callable[[str], None]) -> Mapping[str, Any]:

@@ -50,7 +50,7 @@ def read_numbers(
         raise _lacks([("epoch",)], source)
 
     times = [field for field in ("epoch", "tp") if field in cells]
-    numbers = {f: cells.days(f, source.scale, source.count, remote=f == "tp") for f in times}
+    numbers = {f: cells.days(f, source.scale, source.day_count, remote=f == "tp") for f in times}
     sized = "a" in cells or "q" in cells
     wanted = (
         [] if missing else [f for f in ELEMENT_UNITS if f in cells and not (f == "n" and sized)]

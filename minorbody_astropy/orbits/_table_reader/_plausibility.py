@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._tables._cells import Cells
-from ..._units import GAUSS_GM, Floats
+from ..._units import GAUSS_GM, Booleans, Floats
 from ...planets._bodies import BARYCENTER
 from .._column_names import ANGLES, VECTORS
 from .._elements import ECLIPTIC_TO_ICRF, mean_motion, rotate_state
@@ -142,6 +142,6 @@ def _given_motion(cells: Cells, stated: Mapping[str, u.UnitBase]) -> Floats:
 
 
 @np.errstate(all="ignore")
-def _has_digits(values: Floats, decimals: int) -> Floats:
+def _has_digits(values: Floats, decimals: int) -> Booleans:
     """Which values have digits beyond so many decimals, other than rounding noise."""
     return np.abs(values - np.round(values, decimals)) > 1e-11 * np.abs(values)

@@ -61,14 +61,13 @@ def read_forces(cells: Cells, is_ours: bool) -> dict[str, Any]:
         if cells.unit(term) is None:
             rows = np.flatnonzero(np.isfinite(columns[term]) & (np.abs(columns[term]) > _STRONGEST))
             cells.reject(term, rows, "is too large for au/day²: put its unit in the heading")
-    if cells_given := [term for term in NONGRAV_COLUMNS[:3] if term in columns]:
-        cometary = np.nan_to_num([columns[term] for term in cells_given]).any(axis=0)
-    else:
-        cometary = np.False_
+    given = [columns[term] for term in NONGRAV_COLUMNS[:3] if term in columns]
+    cometary = np.nan_to_num(given).any(axis=0)
     for field, (term, values) in thermal.items():
         rows = values != 0
         cells.reject(field, np.flatnonzero(rows & cometary), "cannot share one law with A1 to A3")
-        for name, value in {term: values, **INVERSE_SQUARE}.items():
+        changes: dict[str, Any] = {term: values, **INVERSE_SQUARE}
+        for name, value in changes.items():
             columns[name] = np.where(rows, value, columns.get(name, np.nan))
     return columns
 

@@ -114,7 +114,7 @@ def _question_twin_times(cells: Cells, source: TableContent) -> None:
         if (main := field.partition(" ")[0]) in ("epoch", "tp") and field != main:
             first = cells.apart(_SAMPLE)
             try:
-                times = [first.days(f, source.scale, source.count, True) for f in (main, field)]
+                times = [first.days(f, source.scale, source.day_count, True) for f in (main, field)]
             except InputError:
                 continue
             if np.any(np.abs(times[0] - times[1]) > _SAME_TIME) and not is_vague_epoch(heading):
