@@ -36,6 +36,14 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 
+# Numba's passes for what our code does not have: closures, `with`, `raise`, array expressions, and
+# loops over mixed tuples.
+_NEEDLESS_PASSES = {
+    *("inline_closure_likes", "make_function_op_code_to_jit_function", "with_lifting"),
+    *("Rewrite dynamic raises", "nopython_rewrites", "inline_inlinables", "inline_overloads"),
+    *("find_literally", "literal_unroll", "LiteralPropagation"),
+}
+
 
 def compiled(function: _Function) -> _Function:
     """Compile `function` at its first call, and keep the machine code. It may create no arrays."""
@@ -89,7 +97,7 @@ def _translate(function: Any, kinds: tuple[Any, ...], inline: bool) -> Any:
     flags.no_compile = True
     library = _Part(context.codegen(), function.__qualname__)
     return compiler.compile_extra(
-        cpu_target.typing_context, context, function, kinds, None, flags, {}, library
+        cpu_target.typing_context, context, function, kinds, None, flags, {}, library, _Compiler
     )
 
 
@@ -130,7 +138,15 @@ class _Whole(_Library):
         passes.run(self._final_module, builder)
 
 
-class _WholeCompiler(compiler.Compiler):
+class _Compiler(compiler.Compiler):
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _NEEDLESS_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _WholeCompiler(_Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()

@@ -249,6 +249,15 @@ def inverse_sqrt_cubed(x: Lanes) -> Lanes:
 
 
 @inlined
+def quick_inverse_sqrt_cubed(x: Lanes) -> Lanes:
+    """The same to 4e-12, which in the pull of a planet is about what rounding its place costs."""
+    y = rough_inverse_sqrt(x)
+    y2 = y * y
+    e = 1.0 - x * y2
+    return y * y2 * (1.0 + e * (3 / 2 + e * (15 / 8)))
+
+
+@inlined
 def dot(a: Vector, b: Vector) -> Lanes:
     """The scalar product."""
     x, y, z = components(a * b)

@@ -36,14 +36,16 @@ def test_fast_roots_have_double_precision():
             store(out[1, i], _simd.inverse_sqrt_cubed(load(x[i])))
             store(out[2, i], _simd.power_of_two_below(load(x[i])))
             store(out[3, i], _simd.rough_sixteenth_root(load(x[i])))
+            store(out[4, i], _simd.quick_inverse_sqrt_cubed(load(x[i])))
 
     x = 10 ** RNG.uniform(-30, 30, (5000, _simd.WIDTH))
-    out = np.empty((4, *x.shape))
+    out = np.empty((5, *x.shape))
     roots(x, out)
     assert_allclose(out[0], x**-0.5, rtol=5e-16)
     assert_allclose(out[1], x**-1.5, rtol=1.5e-15)
     assert_array_equal(out[2], np.ldexp(0.5, np.frexp(x)[1]))
     assert_allclose(out[3], x ** (1 / 16), rtol=0.04)
+    assert_allclose(out[4], x**-1.5, rtol=4.1e-12)
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")

@@ -15,7 +15,7 @@ from ...planets._kernel import Kernel, open_kernel
 from ...planets._series import PlanetSeries, load_series
 from .._model import Model
 from ._encounters import EVENT, MOST_PER_BODY, EventLog
-from ._everhart import POSITION, TILE, VELOCITY
+from ._everhart import TILE
 from ._forces import A1
 from ._outputs import BARYCENTRIC, COLUMNS, Requests
 from ._schedule import Job, advance
@@ -121,7 +121,7 @@ def _new_job(block: Block, kernel: Kernel, series: PlanetSeries, requests: Reque
     keeping = block.keep_steps or block.terms is not None
     return Job(
         tracks=np.empty(0, TRACK),
-        queue=np.empty(0, np.int64),
+        queue=np.empty(0, np.uint64),
         direction=0.0,
         systems=new_system(block.model, kernel, block.within),
         series=series,
@@ -142,25 +142,26 @@ def _tracks(block: Block) -> NDArray[Any]:
     tracks["fate"] = RUNNING
     tracks["first"], tracks["after_last"] = first, after_last = block.ranges.T
     tracks["row"][1:] = (after_last - first)[:-1].cumsum()
-    tracks["carried"][:, POSITION : VELOCITY + 1] = states.state.reshape(-1, 2, 3)
+    tracks["carried"][:, :6] = states.state
     tracks["nongrav"] = _NO_TERMS
     if block.model.nongrav and states.nongrav is not None:
         tracks["nongrav"] = states.nongrav
         tracks["pushed"] = states.nongrav[:, :3].any(axis=1)
     elif not block.model.planets and states.n_ratio is not None:
         # The same conic is run faster under a heavier Sun, and a radial push can stand for that.
-        tracks["carried"][:, VELOCITY] *= states.n_ratio[:, np.newaxis]
+        tracks["carried"][:, 3:6] *= states.n_ratio[:, np.newaxis]
         tracks["nongrav"][:, A1] = GAUSS_GM * (1 - states.n_ratio**2)
         tracks["pushed"] = states.n_ratio != 1
     return tracks
 
 
-def _headed(job: Job, block: Block, tracks: NDArray[Any], moving: Integers, side: int) -> Job:
+def _headed(job: Job, block: Block, at_epoch: NDArray[Any], moving: Integers, side: int) -> Job:
     """The job of taking some of the tracks backward (`side` 0) or forward (1)."""
-    direction, tracks = (-1.0, 1.0)[side], tracks.copy()
+    direction, tracks = (-1.0, 1.0)[side], aligned_records(TRACK, len(at_epoch))
+    tracks.view(np.uint8)[:] = at_epoch.view(np.uint8)  # as bytes, since by fields it is slow
     tracks["start"], tracks["stop"] = block.span[:, 1 - side], block.span[:, side]
     queue = moving[(-direction * block.states.epoch[moving]).argsort(kind="stable")]
-    return job._replace(tracks=tracks, queue=queue, direction=direction)
+    return job._replace(tracks=tracks, queue=queue.astype(np.uint64), direction=direction)
 
 
 def _run(job: Job, block: Block, variations: Variations | None, outcome: Outcome) -> None:

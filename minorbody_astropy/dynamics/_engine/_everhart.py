@@ -43,25 +43,35 @@ _BASIS, _ONCE, _TWICE = RULE.basis, RULE.once, RULE.twice
 _INVERSE_DIAGONAL = 1 / np.diag(_BASIS)
 _NEWTON_FROM_POWERS = np.linalg.inv(RULE.power)  # τᵖ = Σ [p, k] wₖ(τ)
 
+_PREDICTED = 5  # of the g, by the Taylor series
 _MOST_PASSES = 8  # a bound on the loop, not a tuning: the test of `drift` is what ends it
 
-#: The vectors that an orbit carries from one step to the next.
-CARRIED = 5
-POSITION, VELOCITY, POSITION_LOST, VELOCITY_LOST, ACCELERATION = range(CARRIED)
+#: What the orbits of a tile carry from one step to the next.
+CARRIED = np.dtype(
+    [
+        ("position", np.float64, (3, WIDTH)),
+        ("velocity", np.float64, (3, WIDTH)),
+        ("position_lost", np.float64, (3, WIDTH)),  # to rounding, so far
+        ("velocity_lost", np.float64, (3, WIDTH)),
+        ("acceleration", np.float64, (3, WIDTH)),
+        ("allowed_drift", np.float64, WIDTH),  # the most `drift` before another full sweep
+    ]
+)
 
 Tile: TypeAlias = Any
 TILE = np.dtype(
     [
-        ("start", np.float64, (CARRIED, 3, WIDTH)),
-        ("end", np.float64, (CARRIED, 3, WIDTH)),
+        ("start", CARRIED),
+        ("end", CARRIED),
         ("g", np.float64, (NODES, 3, WIDTH)),
         ("perturbation", np.float64, (NODES, 3, WIDTH)),  # at each node; [0] is at the end
         ("evaluated_at", np.float64, (NODES, 3, WIDTH)),  # each node, in the last full sweep
         ("velocity", np.float64, (3, WIDTH)),  # at the node in hand
+        ("acceleration", np.float64, (3, WIDTH)),  # likewise
         ("drift", np.float64, WIDTH),  # how far a node has moved since, squared
-        ("allowed_drift", np.float64, WIDTH),  # the most `drift` before they are swept again
         ("unsettled", np.float64, WIDTH),  # 1 while the lane's g may still change
         ("traits", TRAITS),
+        ("orbits", np.uint64, WIDTH),  # which is in each lane
     ]
 )
 
@@ -76,8 +86,8 @@ def take_step(system: System, tiles: Any, h: float) -> None:
     """
     for i in range(len(tiles)):
         _predict(system, tiles[i], h)
-    for _ in range(_MOST_PASSES if h != 0 else 0):
-        _full_sweep(system, tiles, h)
+    for done in range(_MOST_PASSES if h != 0 else 0):
+        _full_sweep(system, tiles, h, done == 0)
         _solar_sweep(system, tiles, h)
         if _all_settled(tiles):
             break
@@ -88,16 +98,16 @@ def take_step(system: System, tiles: Any, h: float) -> None:
 def _predict(system: System, tile: Tile, h: float) -> None:
     sun_velocity = spread(system.velocity[SUN], 0)
     sun = spread(system.position[SUN], 0) - h * POINTS[0] * sun_velocity
-    r, v = load(tile.start[POSITION]) - sun, load(tile.start[VELOCITY]) - sun_velocity
-    _, a1, a2, a3, a4 = derivatives(system.gm[SUN], r, v)
+    r, v = load(tile.start.position) - sun, load(tile.start.velocity) - sun_velocity
+    a1, a2, a3, a4 = derivatives(system.gm[SUN], r, v)
     c1, c2, c3, c4 = h * a1, h * h / 2 * a2, h * h * h / 6 * a3, h * h * h * h / 24 * a4
     to = _NEWTON_FROM_POWERS
-    store(tile.g[0], load(tile.start[ACCELERATION]))
+    store(tile.g[0], load(tile.start.acceleration))
     store(tile.g[1], c1 + to[2, 1] * c2 + to[3, 1] * c3 + to[4, 1] * c4)
     store(tile.g[2], c2 + to[3, 2] * c3 + to[4, 2] * c4)
     store(tile.g[3], c3 + to[4, 3] * c4)
     store(tile.g[4], c4)
-    for k in range(5, NODES):
+    for k in range(_PREDICTED, NODES):
         store(tile.g[k], splat_vector(0.0, 0.0, 0.0))
     store(tile.unsettled, splat(1.0))
 
@@ -107,26 +117,28 @@ def _predict(system: System, tile: Tile, h: float) -> None:
 
 
 @inlined
-def _full_sweep(system: System, tiles: Any, h: float) -> None:
+def _full_sweep(system: System, tiles: Any, h: float, first: bool) -> None:
     for node in range(1, NODES):
+        known = node if first else NODES  # the rest are still zero, unless predicted
         for i in range(len(tiles)):
             tile = tiles[i]
-            position = load(tile.start[POSITION]) + _displacement(tile, node, h)
+            position = load(tile.start.position) + _displacement(tile, node, h, known)
             store(tile.evaluated_at[node], position)
-            store(tile.velocity, load(tile.start[VELOCITY]) + _impulse(tile, node, h))
-        _perturb(system, tiles, node, node - 1)
+            store(tile.velocity, load(tile.start.velocity) + _impulse(tile, node, h, known))
+        _accelerate(system, tiles, node, node - 1)
         for i in range(len(tiles)):
-            tile = tiles[i]
-            sun = solar_attraction(system, node - 1, load(tile.evaluated_at[node]))
-            _correct(tile, node, sun + load(tile.perturbation[node]))
+            _correct(tiles[i], node, load(tiles[i].acceleration))
 
 
 @routine
-def _perturb(system: System, tiles: Any, node: int, at: int) -> None:
+def _accelerate(system: System, tiles: Any, node: int, at: int) -> None:
     for i in range(len(tiles)):
         tile = tiles[i]
         position, velocity = load(tile.evaluated_at[node]), load(tile.velocity)
-        store(tile.perturbation[node], perturbation(system, at, position, velocity, tile.traits))
+        sun = solar_attraction(system, at, position)
+        small = perturbation(system, at, position, velocity, tile.traits)
+        store(tile.perturbation[node], small)
+        store(tile.acceleration, sun + small)
 
 
 @inlined
@@ -134,7 +146,7 @@ def _solar_sweep(system: System, tiles: Any, h: float) -> None:
     for node in range(1, NODES):
         for i in range(len(tiles)):
             tile = tiles[i]
-            position = load(tile.start[POSITION]) + _displacement(tile, node, h)
+            position = load(tile.start.position) + _displacement(tile, node, h, NODES)
             moved = position - load(tile.evaluated_at[node])
             store(tile.drift, dot(moved, moved) + (load(tile.drift) if node > 1 else splat(0.0)))
             small = load(tile.perturbation[node])
@@ -142,24 +154,27 @@ def _solar_sweep(system: System, tiles: Any, h: float) -> None:
 
 
 @inlined
-def _displacement(tile: Tile, point: int, h: float) -> Vector:
+def _displacement(tile: Tile, point: int, h: float, known: int) -> Vector:
     """x(τ) − x(0) = hτ v(0) + h² Σ gₖ ∬wₖ, at a node or, for `point` 8, at the end."""
-    coasting = h * POINTS[point - 1] * load(tile.start[VELOCITY])
-    return coasting + h * h * weighted_sum(tile.g, _TWICE[point])
+    coasting = h * POINTS[point - 1] * load(tile.start.velocity)
+    return coasting + h * h * _weighted_sum(tile.g, _TWICE[point], known)
 
 
 @inlined
-def _impulse(tile: Tile, point: int, h: float) -> Vector:
+def _impulse(tile: Tile, point: int, h: float, known: int) -> Vector:
     """v(τ) − v(0) = h Σ gₖ ∫wₖ."""
-    return h * weighted_sum(tile.g, _ONCE[point])
+    return h * _weighted_sum(tile.g, _ONCE[point], known)
 
 
 @inlined
-def weighted_sum(vectors: Any, weights: Any) -> Vector:
-    """Σ wₖ vₖ over the nodes."""
-    total = weights[NODES - 1] * load(vectors[NODES - 1])
-    for k in range(NODES - 2, -1, -1):  # the smallest terms first
-        total += weights[k] * load(vectors[k])
+def _weighted_sum(g: Any, weights: Any, known: int) -> Vector:
+    """Σ wₖ gₖ, over those that are predicted or among the first `known`."""
+    total = weights[_PREDICTED - 1] * load(g[_PREDICTED - 1])
+    for k in range(NODES - 1, _PREDICTED - 1, -1):
+        if k < known:
+            total += weights[k] * load(g[k])
+    for k in range(_PREDICTED - 2, -1, -1):
+        total += weights[k] * load(g[k])
     return total
 
 
@@ -178,7 +193,8 @@ def _all_settled(tiles: Any) -> bool:
     settled = True
     for i in range(len(tiles)):
         tile = tiles[i]
-        unsettled = where(load(tile.drift) > load(tile.allowed_drift), load(tile.unsettled), 0.0)
+        stale = load(tile.drift) > load(tile.start.allowed_drift)
+        unsettled = where(stale, load(tile.unsettled), 0.0)
         store(tile.unsettled, unsettled)
         settled &= not any_lane(unsettled > 0.0)
     return settled
@@ -187,22 +203,24 @@ def _all_settled(tiles: Any) -> bool:
 @inlined
 def _finish(system: System, tiles: Any, h: float) -> None:
     for i in range(len(tiles)):
-        tile = tiles[i]
-        change = _displacement(tile, NODES, h) + h * load(tile.start[VELOCITY_LOST])
-        store(tile.evaluated_at[0], _add(tile, POSITION, POSITION_LOST, change))
-        store(tile.velocity, _add(tile, VELOCITY, VELOCITY_LOST, _impulse(tile, NODES, h)))
-    _perturb(system, tiles, 0, END)
+        tile, start, end = tiles[i], tiles[i].start, tiles[i].end
+        change = _displacement(tile, NODES, h, NODES) + h * load(start.velocity_lost)
+        position = _add(start.position, start.position_lost, change, end.position_lost)
+        change = _impulse(tile, NODES, h, NODES)
+        velocity = _add(start.velocity, start.velocity_lost, change, end.velocity_lost)
+        store(end.position, position)
+        store(end.velocity, velocity)
+        store(tile.evaluated_at[0], position)
+        store(tile.velocity, velocity)
+    _accelerate(system, tiles, 0, END)
     for i in range(len(tiles)):
-        tile = tiles[i]
-        sun = solar_attraction(system, END, load(tile.end[POSITION]))
-        store(tile.end[ACCELERATION], sun + load(tile.perturbation[0]))
+        store(tiles[i].end.acceleration, load(tiles[i].acceleration))
 
 
 @inlined
-def _add(tile: Tile, total: int, lost: int, change: Vector) -> Vector:
+def _add(total: Any, lost: Any, change: Vector, now_lost: Any) -> Vector:
     """Kahan's summation: what rounding drops from one step is added to the next."""
-    before, change = load(tile.start[total]), change + load(tile.start[lost])
+    before, change = load(total), change + load(lost)
     after = before + change
-    store(tile.end[total], after)
-    store(tile.end[lost], change - (after - before))
+    store(now_lost, change - (after - before))
     return after

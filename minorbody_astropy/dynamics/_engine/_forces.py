@@ -23,6 +23,7 @@ from ..._simd import (
     inverse_sqrt_cubed,
     lane,
     load,
+    quick_inverse_sqrt_cubed,
     splat,
     splat_vector,
     spread,
@@ -62,8 +63,8 @@ TRAITS = np.dtype(
 @inlined
 def solar_attraction(system: System, at: int, position: Vector) -> Vector:
     """The Sun's Newtonian pull."""
-    d = spread(system.position[SUN], at) - position
-    return system.gm[SUN] * inverse_sqrt_cubed(dot(d, d)) * d
+    r = position - spread(system.position[SUN], at)
+    return -system.gm[SUN] * inverse_sqrt_cubed(dot(r, r)) * r
 
 
 @inlined
@@ -85,10 +86,10 @@ def perturbation(
         total += _schwarzschild(system.gm[SUN], r, v)
     elif system.relativity == EIH:
         total += _einstein_infeld_hoffmann(system, at, position, velocity, identity)
-    geocentric = position - spread(system.position[EARTH], at)
-    nearby = dot(geocentric, geocentric) < ZONAL_REACH * ZONAL_REACH
+    to_earth = spread(system.position[EARTH], at) - position
+    nearby = dot(to_earth, to_earth) < ZONAL_REACH * ZONAL_REACH
     if system.earth_zonals[0] != 0 and any_lane(nearby):
-        bulge = _zonals(system.gm[EARTH], system.earth_zonals, EARTH_POLE, geocentric)
+        bulge = _zonals(system.gm[EARTH], system.earth_zonals, EARTH_POLE, -to_earth)
         total = where(nearby, total + bulge, total)
     if system.sun_zonals[0] != 0:
         total += _zonals(system.gm[SUN], system.sun_zonals, SUN_POLE, r)
@@ -100,22 +101,27 @@ def perturbation(
 
 @inlined
 def _planetary_attraction(system: System, at: int, position: Vector, identity: Lanes) -> Vector:
-    """The lightest first. The planets have a loop of fixed length, which is unrolled."""
+    """The planets have a loop of their own, whose fixed length lets the compiler unroll it."""
     total = splat_vector(0.0, 0.0, 0.0)
-    for body in range(system.count - 1, PLUTO - 1, -1):
-        d = spread(system.position[body], at) - position
-        total += where(identity == body, 0.0, system.gm[body] * inverse_sqrt_cubed(dot(d, d))) * d
+    for body in range(FIRST_ASTEROID, system.count):
+        total += where(identity == body, 0.0, _pull(system, at, body, position))
+    total += where(identity == PLUTO, 0.0, _pull(system, at, PLUTO, position))
     for body in range(PLUTO - 1, SUN, -1):
-        d = spread(system.position[body], at) - position
-        total += system.gm[body] * inverse_sqrt_cubed(dot(d, d)) * d
+        total += _pull(system, at, body, position)
     return total
+
+
+@inlined
+def _pull(system: System, at: int, body: int, position: Vector) -> Vector:
+    d = spread(system.position[body], at) - position
+    return system.gm[body] * quick_inverse_sqrt_cubed(dot(d, d)) * d
 
 
 @inlined
 def _schwarzschild(gm: float, r: Vector, v: Vector) -> Vector:
     """The Sun's relativistic term: GM/(c²r³) [(4 GM/r − v²) r + 4 (r·v) v]."""
-    closeness = inverse_sqrt(dot(r, r))
-    scale = gm * INVERSE_C2 * closeness * closeness * closeness
+    cubed = inverse_sqrt_cubed(dot(r, r))  # shared with `solar_attraction`
+    scale, closeness = gm * INVERSE_C2 * cubed, cubed * dot(r, r)
     return scale * (4.0 * gm * closeness - dot(v, v)) * r + scale * 4.0 * dot(r, v) * v
 
 

@@ -1,23 +1,27 @@
 """The time derivatives of the Sun's pull on a body, from Lagrange's f and g series."""
 
 from ..._compiled import inlined
-from ..._simd import Vector, dot, inverse_sqrt
+from ..._simd import Lanes, Vector, dot, inverse_sqrt
 
 
 @inlined
-def derivatives(gm: float, r: Vector, v: Vector) -> tuple[Vector, Vector, Vector, Vector, Vector]:
-    """The two-body acceleration and its first four derivatives.
-
-    They are polynomials in Lagrange's invariants u = GM/r³, p = r·v/r² and q = v²/r² − u, since
-    u̇ = −3up, ṗ = q − 2p² and q̇ = −p (u + 2q).
-    """
+def invariants(gm: float, r: Vector, v: Vector) -> tuple[Lanes, Lanes, Lanes]:
+    """Lagrange's u = GM/r³, p = r·v/r² and q = v²/r² − u."""
     closeness = inverse_sqrt(dot(r, r))
     inverse_r2 = closeness * closeness
-    u, p = gm * closeness * inverse_r2, dot(r, v) * inverse_r2
-    q, p2 = dot(v, v) * inverse_r2 - u, p * p
-    ur, uv = u * r, u * v
+    u = gm * closeness * inverse_r2
+    return u, dot(r, v) * inverse_r2, dot(v, v) * inverse_r2 - u
+
+
+@inlined
+def derivatives(gm: float, r: Vector, v: Vector) -> tuple[Vector, Vector, Vector, Vector]:
+    """The first four derivatives of the two-body acceleration, −u r.
+
+    They are polynomials in the invariants, since u̇ = −3up, ṗ = q − 2p² and q̇ = −p (u + 2q).
+    """
+    u, p, q = invariants(gm, r, v)
+    ur, uv, p2 = u * r, u * v, p * p
     return (
-        -ur,
         3 * p * ur - uv,
         (u + 3 * q - 15 * p2) * ur + 6 * p * uv,
         15 * p * (7 * p2 - u - 3 * q) * ur + (u + 9 * q - 45 * p2) * uv,

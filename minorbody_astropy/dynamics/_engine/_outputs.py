@@ -12,21 +12,24 @@ from ..._simd import (
     dot,
     extract,
     lane,
+    larger,
     load,
     smaller,
+    splat,
     sqrt,
     vector,
     where,
 )
 from ..._units import LIGHT_SPEED, Floats
 from ...planets._series import SUN, PlanetSeries, body_state
-from ._everhart import POSITION, Tile
+from ._everhart import Tile
 from ._step import Step, state_within
 from ._track import Track
 
 #: Columns of `Requests.out`. Without observers it has only the first six.
 HELIOCENTRIC, BARYCENTRIC, COLUMNS = 0, 6, 12
 
+_ROOM_FOR_ROUNDING = 1.01
 _LIGHT_TIME_ITERATIONS = 2  # Newton's, from a guess good to a millisecond or so
 
 
@@ -41,15 +44,13 @@ class Requests(NamedTuple):
 
 
 @inlined
-def longest_light_time(requests: Requests, tile: Tile, index: int) -> float:
-    """A bound on the light time to any observer, from either end of one orbit's step."""
+def longest_light_time(requests: Requests, tile: Tile) -> Lanes:
+    """A bound on the light time to any observer, from either end of each orbit's step."""
     if requests.observers.shape[1] == 0:
-        return 0.0
-    distance = requests.farthest
-    for axis in range(3):
-        start, end = tile.start[POSITION, axis, index], tile.end[POSITION, axis, index]
-        distance += abs(start) if abs(start) > abs(end) else abs(end)
-    return distance / LIGHT_SPEED
+        return splat(0.0)
+    start, end = load(tile.start.position), load(tile.end.position)
+    distance = sqrt(larger(dot(start, start), dot(end, end)))
+    return (distance + requests.farthest) * (_ROOM_FOR_ROUNDING / LIGHT_SPEED)
 
 
 @inlined

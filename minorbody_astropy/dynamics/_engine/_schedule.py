@@ -8,23 +8,22 @@ to a finer grid and holds nobody up. An orbit's result does not depend on its co
 The queue lists the running tracks with the most advanced first, and is served from its tail.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._compiled import compiled, inlined, routine
-from ..._simd import WIDTH, Lanes, floor, lane, load, smaller, spread
+from ..._simd import WIDTH, Lanes, dot, floor, lane, load, smaller, spread
 from ...orbits._states import Status
 from ...planets._series import PlanetSeries
 from ._encounters import EventLog, watch
-from ._everhart import POINTS, POSITION, Tile, take_step
+from ._everhart import POINTS, Tile, take_step
 from ._outputs import Requests, longest_light_time, may_hold_requests, serve
 from ._step import NO_IMPACT, read_step
 from ._step_size import LONGEST_STEP, plan_step
 from ._system import System, place_perturbers
-from ._track import RUNNING, Track, copy_from_lane, copy_to_lane, enter_system
+from ._track import RUNNING, Track, copy_from_tile, copy_to_tile, enter_system
 
 _OK, _IMPACT, _OUT_OF_RANGE, _NOT_CONVERGED = map(int, Status)
 _SHORTEST_STEP = 2.0**-30  # days; 80 µs, some 30 roundings of a time at the ends of DE440
@@ -37,7 +36,7 @@ class Job(NamedTuple):
     """All that the main loop reads and writes."""
 
     tracks: NDArray[Any]
-    queue: NDArray[np.int64]
+    queue: NDArray[np.uint64]
     direction: float  # 1 or -1
     systems: NDArray[Any]
     series: PlanetSeries
@@ -62,14 +61,20 @@ def advance(job: Job, waiting: int) -> int:
         leader = job.tracks[job.queue[first]]
         time, end = leader.time, leader.end
         place_perturbers(system, job.series, time, (end - time) * load(POINTS))
-        for start in range(first, after, len(job.tiles) * WIDTH):
-            batch = job.queue[start:after][: len(job.tiles) * WIDTH]
+        finished, size = 0, len(job.tiles) * WIDTH
+        for start in range(first, after, size):
+            batch = job.queue[start : start + size if start + size < after else after]
             tiles = job.tiles[: (len(batch) + WIDTH - 1) // WIDTH]
-            _fill(system, tiles, job.tracks, batch, end == time)
+            for i in range(len(tiles)):
+                copy_to_tile(job.tracks, batch[i * WIDTH :], tiles[i])
+                if end == time:  # a track begins with a step of no length, to find its acceleration
+                    enter_system(system, job.tracks, tiles[i])
             take_step(system, tiles, end - time)
             for i in range(len(tiles)):
-                _conclude(job, system, tiles[i], batch[i * WIDTH : (i + 1) * WIDTH], time, end)
-        waiting = _requeue(job.tracks, job.queue, first, waiting, job.direction)
+                finished += _conclude(job, system, tiles[i], len(batch) - i * WIDTH, time, end)
+        overtook = first > 0 and job.direction * (end - job.tracks[job.queue[first - 1]].time) > 0
+        if finished or overtook:
+            waiting = _requeue(job.tracks, job.queue, first, waiting, job.direction)
         work += _COST_OF_PLACING + after - first
     return waiting
 
@@ -110,44 +115,57 @@ def _requeue(tracks: Any, queue: Any, first: int, waiting: int, direction: float
     return kept
 
 
-@routine
-def _fill(system: System, tiles: Any, tracks: Any, batch: Any, entering: bool) -> None:
-    """Put tracks in tiles. Spare lanes repeat the last of them."""
-    for i in range(len(tiles)):
-        for index in range(WIDTH):
-            k = i * WIDTH + index
-            copy_to_lane(tracks[batch[k if k < len(batch) else -1]], tiles[i], index)
-        if entering:  # a track begins with a step of no length, which finds its acceleration
-            enter_system(system, tiles[i])
+@inlined
+def _conclude(job: Job, system: System, tile: Tile, count: int, time: float, end: float) -> int:
+    """Give the first `count` tracks of a tile their next step or a fate. Return how many ended."""
+    direction, series, finished = job.direction, job.series, 0
+    lengths, near = plan_step(system, tile, direction)
+    copy_from_tile(job.tracks, tile)
+    ends = direction * _next_on_grid(direction * end, lengths, end != time)
+    light, position = longest_light_time(job.requests, tile), load(tile.end.position)
+    limit = series.stop if direction > 0 else series.start
+    sound = (lengths >= _SHORTEST_STEP) & (dot(position, position) < np.inf)
+    quiet = sound & ~near & (direction * ends < direction * limit)
+    for i in range(count if count < WIDTH else WIDTH):
+        track = job.tracks[tile.orbits[i]]
+        on_its_way = direction * (track.start - end) > lane(light, i) and len(job.steps) == 1
+        if on_its_way and lane(quiet, i):  # as most are, at most steps
+            track.time, track.end, track.receding = end, lane(ends, i), 0
+            continue
+        cut = _read_results(job, system, track, tile, i, lane(near, i), lane(light, i))
+        track.time = end if cut == NO_IMPACT else time + cut * (end - time)
+        track.end = lane(ends, i) if direction * lane(ends, i) < direction * limit else limit
+        if cut != NO_IMPACT:
+            track.fate = _IMPACT
+        elif direction * (end - track.stop) >= (lane(light, i) if direction < 0 else 0.0):
+            track.fate = _OK
+        elif end == limit:
+            track.fate = _OUT_OF_RANGE
+        elif not lane(sound, i):
+            track.fate = _NOT_CONVERGED
+        finished += track.fate != RUNNING
+    return finished
 
 
 @inlined
-def _conclude(job: Job, system: System, tile: Tile, orbits: Any, time: float, end: float) -> None:
-    """Read the results off a tile's step, and give each of its tracks the next step or a fate."""
-    lengths, near = plan_step(system, tile, job.direction)
-    next_ends = job.direction * _next_on_grid(job.direction * end, lengths, end != time)
-    requests, series, keeping = job.requests, job.series, len(job.steps) > 1
-    for i in range(len(orbits)):
-        track, cut = job.tracks[orbits[i]], NO_IMPACT
-        copy_from_lane(track, tile, i)
-        light = longest_light_time(requests, tile, i)
-        asked = may_hold_requests(requests, track, light)
-        if not lane(near, i):
-            track.receding = 0
-        if asked or keeping or lane(near, i):
-            step = job.steps[job.kept[0]]
-            job.kept[0] += keeping
-            read_step(step, orbits[i], track, tile, i)
-            if lane(near, i):
-                watch(job.log, system, series, track, step)
-            if asked:
-                ends = spread(tile.start[POSITION], i), spread(tile.end[POSITION], i)
-                serve(requests, series, track, step, ends, light)
-            cut = step.cut
-        if cut != NO_IMPACT:
-            track.fate, track.time = _IMPACT, time + cut * (end - time)
-        else:
-            _schedule(track, lane(lengths, i), lane(next_ends, i), light, job.direction, series)
+def _read_results(
+    job: Job, system: System, track: Track, tile: Tile, index: int, near: bool, light: float
+) -> float:
+    """Find the events and the answers in the step of one lane, and return its `cut`."""
+    asked, keeping = may_hold_requests(job.requests, track, light), len(job.steps) > 1
+    if not near:
+        track.receding = 0
+    if not (asked or keeping or near):
+        return NO_IMPACT
+    step = job.steps[job.kept[0]]
+    job.kept[0] += keeping
+    read_step(step, track, tile, index)
+    if near:
+        watch(job.log, system, job.series, track, step)
+    if asked:
+        ends = spread(tile.start.position, index), spread(tile.end.position, index)
+        serve(job.requests, job.series, track, step, ends, light)
+    return step.cut
 
 
 @inlined
@@ -158,19 +176,3 @@ def _next_on_grid(time: float, lengths: Lanes, on_grid: bool) -> Lanes:
         longest /= 2
     lengths = smaller(lengths, longest)
     return (floor(time / lengths) + 1.0) * lengths
-
-
-@inlined
-def _schedule(
-    track: Track, length: float, end: float, light: float, direction: float, series: PlanetSeries
-) -> None:
-    track.time = track.end
-    limit = series.stop if direction > 0 else series.start
-    if direction * track.time >= direction * track.stop + (light if direction < 0 else 0.0):
-        track.fate = _OK
-    elif track.time == limit:
-        track.fate = _OUT_OF_RANGE
-    elif not (length >= _SHORTEST_STEP and math.isfinite(track.carried[POSITION, 0])):
-        track.fate = _NOT_CONVERGED
-    else:
-        track.end = end if direction * end < direction * limit else limit

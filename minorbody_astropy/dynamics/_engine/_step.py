@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._compiled import inlined, routine
 from ..._simd import Lanes, Vector, load, splat_vector, spread, store
-from ._everhart import NODES, POSITION, RULE, VELOCITY, Tile
+from ._everhart import NODES, RULE, Tile
 from ._track import Track
 
 NO_IMPACT = np.inf
@@ -33,16 +33,16 @@ CURVE_FROM_NEWTON = RULE.power / ((_DEGREE + 1) * (_DEGREE + 2))  # ∬wₖ = τ
 
 
 @inlined
-def read_step(step: Step, orbit: int, track: Track, tile: Tile, index: int) -> None:
+def read_step(step: Step, track: Track, tile: Tile, index: int) -> None:
     """Fill `step` from the lane of a tile in which a track has just taken it."""
     curve = splat_vector(0.0, 0.0, 0.0)
     for k in range(NODES - 1, -1, -1):
         curve += load(CURVE_FROM_NEWTON[k]) * spread(tile.g[k], index)
     store(step.curve, curve)
     for axis in range(3):
-        step.state[axis] = tile.start[POSITION, axis, index]
-        step.state[3 + axis] = tile.start[VELOCITY, axis, index]
-    step.time, step.end, step.cut, step.orbit = track.time, track.end, NO_IMPACT, orbit
+        step.state[axis] = tile.start.position[axis, index]
+        step.state[3 + axis] = tile.start.velocity[axis, index]
+    step.time, step.end, step.cut, step.orbit = track.time, track.end, NO_IMPACT, tile.orbits[index]
     step.first = step.after_last = 0
 
 

@@ -5,33 +5,37 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..._compiled import inlined, routine
-from ..._simd import Lanes, Vector, dot, load, splat, spread, store, where
+from ..._simd import WIDTH, Lanes, Vector, dot, load, splat, spread, store, where
 from ...orbits._states import NONGRAV_COLUMNS
 from ...planets._series import PLUTO, SUN
-from ._everhart import CARRIED, END, POSITION, VELOCITY, Tile
+from ._everhart import CARRIED, END, Tile
 from ._system import System
+from ._transpose import gather, scatter
 
 RUNNING = -1  # otherwise a track's fate is a `Status`
 
 Track: TypeAlias = Any
 TRACK = np.dtype(
     [
+        # What every step uses, in one line of the cache:
         ("time", np.float64),
         ("end", np.float64),  # of the next step
         ("start", np.float64),  # the first time of interest
         ("stop", np.float64),  # and the last
-        ("receding", np.int64),  # a bit for each body near by that it was leaving at `time`
         ("fate", np.int64),
+        ("receding", np.int64),  # a bit for each body near by that it was leaving at `time`
+        ("identity", np.float64),
+        ("pushed", np.float64),
+        ("carried", np.float64, CARRIED.itemsize // (8 * WIDTH)),  # one lane of `CARRIED`
+        # What few do:
         ("first", np.int64),  # its range in `Requests.days`
         ("after_last", np.int64),
         ("row", np.int64),  # the row of `Requests.out` that answers the first
-        ("carried", np.float64, (CARRIED, 3)),
-        ("allowed_drift", np.float64),
-        ("identity", np.float64),
-        ("pushed", np.float64),
         ("nongrav", np.float64, len(NONGRAV_COLUMNS)),
+        ("padding", np.float64, 4),  # to whole lines
     ]
 )
+_CARRIED_AT = TRACK.fields["carried"][1]  # type: ignore[index]
 
 # An orbit this close to a perturber's, relative to its distance and speed, is that perturber.
 # Pluto circles its barycentre at 0.5% of its orbital speed, which the second must admit. The first
@@ -40,37 +44,34 @@ _SAME_POSITION, _SAME_VELOCITY = 1e-3, 1e-2
 
 
 @inlined
-def copy_to_lane(track: Track, tile: Tile, index: int) -> None:
-    """Put a track in a lane."""
-    for row in range(CARRIED):
-        for axis in range(3):
-            tile.start[row, axis, index] = track.carried[row, axis]
-    tile.allowed_drift[index] = track.allowed_drift
-    tile.traits.identity[index] = track.identity
-    tile.traits.pushed[index] = track.pushed
-    if track.pushed:
-        for term in range(len(track.nongrav)):
-            tile.traits.nongrav[term, index] = track.nongrav[term]
+def copy_to_tile(tracks: Any, orbits: Any, tile: Tile) -> None:
+    """Put up to eight tracks in the lanes of a tile. Spare lanes repeat the last of them."""
+    for index in range(WIDTH):
+        orbit = tile.orbits[index] = orbits[index if index < len(orbits) else len(orbits) - 1]
+        track = tracks[orbit]
+        tile.traits.identity[index], tile.traits.pushed[index] = track.identity, track.pushed
+        if track.pushed:
+            for term in range(len(track.nongrav)):
+                tile.traits.nongrav[term, index] = track.nongrav[term]
+    gather(tile.start, tracks, tile.orbits, _CARRIED_AT)
 
 
 @inlined
-def copy_from_lane(track: Track, tile: Tile, index: int) -> None:
-    """Take a track from its lane, at the end of the step."""
-    for row in range(CARRIED):
-        for axis in range(3):
-            track.carried[row, axis] = tile.end[row, axis, index]
-    track.allowed_drift = tile.allowed_drift[index]
-    track.identity = tile.traits.identity[index]
+def copy_from_tile(tracks: Any, tile: Tile) -> None:
+    """Give the tracks in a tile what they carry at the end of the step."""
+    scatter(tile.end, tracks, tile.orbits, _CARRIED_AT)
 
 
 @inlined
-def enter_system(system: System, tile: Tile) -> None:
+def enter_system(system: System, tracks: Any, tile: Tile) -> None:
     """Make heliocentric initial states barycentric, and see which are perturbers themselves."""
-    position = load(tile.start[POSITION]) + spread(system.position[SUN], END)
-    velocity = load(tile.start[VELOCITY]) + spread(system.velocity[SUN], END)
-    store(tile.start[POSITION], position)
-    store(tile.start[VELOCITY], velocity)
+    position = load(tile.start.position) + spread(system.position[SUN], END)
+    velocity = load(tile.start.velocity) + spread(system.velocity[SUN], END)
+    store(tile.start.position, position)
+    store(tile.start.velocity, velocity)
     store(tile.traits.identity, which_perturber(system, position, velocity))
+    for index in range(WIDTH):
+        tracks[tile.orbits[index]].identity = tile.traits.identity[index]
 
 
 @routine

@@ -32,7 +32,7 @@ from ..._units import LIGHT_SPEED, Floats
 from ...orbits._states import NONGRAV_COLUMNS
 from ...planets._series import EARTH, SUN, PlanetSeries
 from .._model import Model
-from ._everhart import NODES, RULE, weighted_sum
+from ._everhart import NODES, RULE
 from ._forces import A1, A2, A3
 from ._gradients import GRADIENT, TERMS, find_push, find_tide, minor_change, tidal_change
 from ._outputs import BARYCENTRIC, Requests
@@ -201,12 +201,20 @@ def _solve(
 @inlined
 def _position(work: Work, point: int, dr: Vector, dv: Vector, h: float) -> Vector:
     """δ at a node or, for `point` 8, at the end."""
-    return dr + h * _POINTS[point] * dv + h * h * weighted_sum(work.pull, _TWICE[point])
+    return dr + h * _POINTS[point] * dv + h * h * _integral(work, _TWICE[point])
 
 
 @inlined
 def _velocity(work: Work, point: int, dv: Vector, h: float) -> Vector:
-    return dv + h * weighted_sum(work.pull, _ONCE[point])
+    return dv + h * _integral(work, _ONCE[point])
+
+
+@inlined
+def _integral(work: Work, weights: Floats) -> Vector:
+    total = weights[0] * load(work.pull[0])
+    for node in range(1, NODES):
+        total += weights[node] * load(work.pull[node])
+    return total
 
 
 @routine
