@@ -26,13 +26,14 @@ def fingerprint(*things: Any) -> str:
 
 def ingredients(thing: Any) -> Iterator[Any]:
     """`thing`, and all that it holds or names. A function is opened only the first time."""
-    pending, opened = [thing], set()
+    pending, opened = [thing], dict[int, int]()
     while pending:
-        yield (thing := pending.pop())
+        if id(thing := pending.pop()) in opened:
+            yield f"function {opened[id(thing)]} again"
+            continue
         if callable(thing):
-            if id(thing) in opened:
-                continue
-            opened.add(id(thing))
+            opened[id(thing)] = len(opened)
+        yield thing
         pending += _parts(thing)
 
 

@@ -81,6 +81,23 @@ def test_the_cache_follows_the_source_and_nothing_else(toy):
     assert call(toy) == (15, True)
 
 
+def test_ctrl_c_in_a_callback_from_llvm_is_not_lost(toy):
+    interrupt = """
+import signal
+def press(frame, *_):
+    if frame.f_code.co_name == "_object_compiled_hook":
+        sys.settrace(None)
+        signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.settrace(press)
+try:
+    call()
+except KeyboardInterrupt:
+    call = lambda: int(signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+"""
+    assert call(toy, after_import=interrupt) == (1, True)
+
+
 @pytest.mark.parametrize(
     ("module", "name", "value"),
     [
