@@ -34,7 +34,7 @@ class Run(NamedTuple):
     def threads(self) -> int:
         """The number of threads to use, after a check of the arguments."""
         if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise InputTypeError("executor must be a concurrent.futures.Executor")
+            raise InputTypeError("executor must be a concurrent.futures.Executor or a Dask Client")
         if self.workers is None:
             usable = getattr(os, "sched_getaffinity", None)
             return len(usable(0)) if usable else os.cpu_count() or 1
@@ -82,7 +82,9 @@ def completed(
     """
     threads = min(run.threads, count)
     if run.executor is not None:
-        yield from _submit(run.executor, function, tasks, _IN_FLIGHT)
+        # A Dask Client's futures are not the standard library's, but those of its executor are.
+        executor = getattr(run.executor, "get_executor", lambda **_: run.executor)(pure=False)
+        yield from _submit(executor, function, tasks, _IN_FLIGHT)
     elif threads <= 1:
         yield from enumerate(map(function, tasks))
     else:

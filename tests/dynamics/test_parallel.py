@@ -74,7 +74,7 @@ def test_dask_survives_the_loss_of_a_worker(serial):
         distributed.Client(cluster) as client,
     ):
         executor, before = client.get_executor(), client.run(os.getpid)
-        assert_array_equal(positions(executor=executor), serial)
+        assert_array_equal(positions(executor=client), serial)
         futures = []
 
         class Saboteur(Executor):
