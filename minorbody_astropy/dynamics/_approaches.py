@@ -11,7 +11,7 @@ from astropy.table import QTable
 from astropy.time import Time
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import InputError, first_few, warn
 from .._tasks import Run
 from .._time._scales import as_time, interval, time_from_days
 from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
@@ -21,6 +21,7 @@ from ..orbits._orbit import Orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import Kernel, open_kernel
 from ..planets._series import EARTH, LINKS
+from ._doubts import warn_doubts
 from ._failures import warn_failures
 from ._model import Model
 from ._partials import sample_with_partials
@@ -31,8 +32,10 @@ from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity
 from ._trajectory import Trajectory, as_bodies
 
 # Fractions of an encounter's time scale, distance over speed:
-_IMPACT_LEAD = 0.1  # how long before an impact its covariance is taken, so that every clone lives
+_IMPACT_LEAD = 1e-4  # how long before an impact, where the orbit ends, its covariance is taken
 _MOMENT = 1e-4  # over how long the acceleration is measured
+
+_REACH = 3.0  # sigmas on the b-plane: if they reach past the body, the distance is not linear
 
 
 def close_approaches(
@@ -123,15 +126,7 @@ def close_approaches(
         "index": events["orbit"],
     }
     if source is not None and (source._covariance is not None or source._sampled.any()):
-        spread, sampled = np.full((4, len(events)), np.nan), source._sampled[events["orbit"]]
-        if source._covariance is not None:
-            covariance, acceleration = _local_covariance(source, events, gm, model, run)
-            spread[:] = sigmas(
-                state, acceleration, covariance, gm, planet_velocity, events["impact"]
-            )
-        if sampled.any():
-            spread[:, sampled] = approach_sigmas(source, events[sampled], *days, model, run)
-            spread[1, events["impact"]] = np.nan
+        spread = _sigmas(source, events, days, gm, planet_velocity, model, run)
         for name, value, unit in zip(Sigmas._fields, spread, (u.s, u.au, u.km, u.km), strict=True):
             columns[f"{name}_sigma"] = dress(value, unit)
     if np.any(events["impact"] & (events["body"] == EARTH)):
@@ -174,6 +169,34 @@ def _heliocentric(kernel: Kernel, links: NDArray[np.int64], days: Floats) -> Flo
     return state
 
 
+def _sigmas(
+    orbit: Orbit,
+    events: NDArray[Any],
+    days: tuple[float, float],
+    gm: Floats,
+    planet_velocity: Floats,
+    model: Model,
+    run: Run,
+) -> Floats:
+    """The four `Sigmas` of each event: from its orbit's samples, or else from the covariance."""
+    spread, sampled = np.full((4, len(events)), np.nan), orbit._sampled[events["orbit"]]
+    state, impact = events["state"], events["impact"]
+    if orbit._covariance is not None:
+        covariance, acceleration = _local_covariance(orbit, events, gm, model, run)
+        spread[:] = sigmas(state, acceleration, covariance, gm, planet_velocity, impact)
+        wide = _REACH * np.hypot(*spread[2:]) > np.linalg.norm(state[:, :3], axis=1)
+        if (rows := np.unique(events["orbit"][wide & ~sampled & ~impact])).size:
+            warn(
+                f"{first_few(orbit._names(rows[:5]), len(rows))}: the uncertainty of an approach "
+                "is as large as its distance, so distance_sigma is no longer linear and says "
+                "little: use impact_risk, or follow clones from sample_orbits"
+            )
+    if sampled.any():
+        spread[:, sampled] = approach_sigmas(orbit, events[sampled], *days, model, run)
+        spread[1, impact] = np.nan
+    return spread
+
+
 def _local_covariance(
     orbit: Orbit, events: NDArray[Any], gm: Floats, model: Model, run: Run
 ) -> tuple[Floats, Floats]:
@@ -187,7 +210,8 @@ def _local_covariance(
 
     lead = np.where(events["impact"], _IMPACT_LEAD * time_scale, 0.0)
     days = events["day"] - lead
-    _, jacobian = sample_with_partials(states, days, model, run, terms=terms, owner=owner)
+    found, jacobian = sample_with_partials(states, days, model, run, terms=terms, owner=owner)
+    warn_doubts(orbit[involved], days, found, jacobian, model, run, owner=owner)
     jacobian = coasting(state, gm, lead) @ jacobian
 
     days = events["day"] - _MOMENT * time_scale

@@ -12,10 +12,11 @@ from .._parts import grid_slices, in_turn, rows_per_part
 from .._tasks import Run
 from .._time._scales import as_time, tdb_days
 from .._units import Floats
-from ..orbits._covariance import Covariance, transform_covariance
+from ..orbits._covariance import transform_covariance
 from ..orbits._orbit import Orbit, as_orbit
-from ..orbits._states import States
+from ._doubts import warn_doubts
 from ._failures import warn_failures
+from ._lookalikes import warn_self_attraction
 from ._model import Model, resolve_model
 from ._partials import sample_with_partials
 from ._sampled import carry
@@ -52,7 +53,7 @@ def propagate(  # type: ignore[misc]
     workers : int, optional
         The number of threads. By default, one for each core. It changes no bit of the result.
     executor : `concurrent.futures.Executor`, optional
-        Where to run the work instead, such as Dask's ``Client.get_executor()``.
+        Where to run the work instead, which may also be a Dask ``Client``.
     progress : bool, optional
         Whether to show a progress bar. By default a long run shows one on a terminal.
 
@@ -74,6 +75,7 @@ def propagate(  # type: ignore[misc]
     """
     orbit, time, model = as_orbit(orbit), as_time(time), resolve_model(model)
     run = Run(workers, executor, progress)
+    warn_self_attraction(orbit, model)
     if chunk_size is None:
         return _move(orbit, time, model, run)
     orbits, times = orbit.ravel(), time.ravel()
@@ -86,21 +88,20 @@ def propagate(  # type: ignore[misc]
 
 def _move(orbit: Orbit, time: Time, model: Model, run: Run) -> Orbit:
     check_rows(orbit.size * time.size, "the propagated orbits")
-    states, days = orbit._states(), tdb_days(time).ravel()
-    covariance, matrix = orbit.ravel()._covariance, None
-    if covariance is None:
-        samples = sample(states, days, model, run)
+    days = tdb_days(time).ravel()
+    if orbit._covariance is None:
+        samples, matrix = sample(orbit._states(), days, model, run), None
     else:
-        samples, matrix = _with_covariance(covariance, states, days, model, run)
+        samples, matrix = _with_covariance(orbit.ravel(), days, model, run)
     warn_failures(orbit, samples.status)
     moved = orbit._at(time, samples.heliocentric, samples.status, matrix)
     return carry(orbit, moved, days, model, run)
 
 
-def _with_covariance(
-    covariance: Covariance, states: States, days: Floats, model: Model, run: Run
-) -> tuple[Samples, Floats]:
+def _with_covariance(orbit: Orbit, days: Floats, model: Model, run: Run) -> tuple[Samples, Floats]:
     """The states, and the covariance (n, m, k, k) at each day. The force terms keep their own."""
+    covariance, states = orbit._covariance, orbit._states()
+    assert covariance is not None
     count, size, _ = covariance.matrix.shape
     check_rows(count * len(days) * size, "the covariances")
     known = ~np.isnan(covariance.matrix[:, 0, 0])
@@ -110,4 +111,5 @@ def _with_covariance(
     )
     if not known.all():
         samples = sample(states, days, model, run)
+    warn_doubts(orbit, days, samples, jacobian[:, :, :6], model, run)
     return samples, transform_covariance(jacobian, covariance.matrix[:, np.newaxis])

@@ -54,5 +54,10 @@ def joined(*orbits):
     )
 
 
+def with_covariance(orbit, position_km, velocity_km_s):
+    sigmas = [(position_km * u.km).to_value(u.au), (velocity_km_s * KM_PER_S).to_value("au/d")]
+    return orbit.replace(covariance=np.diag(np.repeat(sigmas, 3) ** 2))
+
+
 def apart(one, other):
     return np.linalg.norm(one.position - other.position, axis=-1).to(u.m)

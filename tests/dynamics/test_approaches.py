@@ -8,15 +8,10 @@ from numpy.testing import assert_allclose
 from scipy.signal import argrelmin
 
 import minorbody_astropy as mb
-from tests.dynamics.orbits import EPOCH, KM_PER_S, beside, near_earth, population
+from tests.dynamics.orbits import EPOCH, KM_PER_S, beside, near_earth, population, with_covariance
 
 GM_EARTH = 398600.44  # km³/s²
 WEEK = EPOCH + [-3.5, 3.5] * u.day
-
-
-def with_covariance(orbit, position_km, velocity_km_s):
-    sigmas = [(position_km * u.km).to_value(u.au), (velocity_km_s * KM_PER_S).to_value("au/d")]
-    return orbit.replace(covariance=np.diag(np.repeat(sigmas, 3) ** 2))
 
 
 @pytest.mark.parametrize("model", ["de200", "twobody"])

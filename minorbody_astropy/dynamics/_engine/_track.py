@@ -40,7 +40,7 @@ _CARRIED_AT = TRACK.fields["carried"][1]  # type: ignore[index]
 # An orbit this close to a perturber's, relative to its distance and speed, is that perturber.
 # Pluto circles its barycentre at 0.5% of its orbital speed, which the second must admit. The first
 # admits an old or rounded orbit; the wider it is, the more true encounters lose their pull.
-_SAME_POSITION, _SAME_VELOCITY = 1e-3, 1e-2
+SAME_POSITION, SAME_VELOCITY = 1e-3, 1e-2
 
 
 @inlined
@@ -81,7 +81,7 @@ def which_perturber(system: System, position: Vector, velocity: Vector) -> Lanes
     for body in range(PLUTO, system.count):
         d = position - spread(system.position[body], END)
         w = velocity - spread(system.velocity[body], END)
-        here = dot(d, d) < _SAME_POSITION * _SAME_POSITION * dot(position, position)
-        alike = dot(w, w) < _SAME_VELOCITY * _SAME_VELOCITY * dot(velocity, velocity)
+        here = dot(d, d) < SAME_POSITION * SAME_POSITION * dot(position, position)
+        alike = dot(w, w) < SAME_VELOCITY * SAME_VELOCITY * dot(velocity, velocity)
         identity = where(here & alike, body, identity)
     return identity
