@@ -12,7 +12,9 @@ from .._tables._json import is_json
 from .._tables._problems import Problems
 from .._tables._source import Source, load
 from .._tables._xml import is_xml
-from ._observations import _ades_psv, _ades_xml, _json, _obs80, _radar, _rwo, _tabular
+from ._observations import _json, _radar, _rwo, _tabular
+from ._observations._ades import _psv, _xml
+from ._observations._obs80 import _records as _obs80
 from ._observations._table import Observation, observation_table
 from ._sources import several
 from ._unsupported import what_it_is
@@ -30,10 +32,12 @@ _FORMATS = {
     "ecsv": _Format(is_ecsv, _tabular.read_typed),
     "json": _Format(is_json, _json.read),
     "votable": _Format(lambda s: is_xml(s) and "<VOTABLE" in s.head, _tabular.read_typed),
-    "xml": _Format(_ades_xml.recognises, _ades_xml.read),
-    "psv": _Format(_ades_psv.recognises, _ades_psv.read),
+    "xml": _Format(_xml.recognises, _xml.read),
+    "psv": _Format(_psv.recognises, _psv.read),
     "rwo": _Format(_rwo.recognises, _rwo.read),
-    "obs80": _Format(_obs80.recognises, _obs80.read),
+    "obs80": _Format(
+        lambda s: _obs80.recognises(s) and not _tabular.has_delimiters(s), _obs80.read
+    ),
     "csv": _Format(_tabular.recognises, _tabular.read_text),
     "radar": _Format(_radar.recognises, _radar.read),
 }
@@ -82,7 +86,11 @@ def read_observations(source: Any, format: str | None = None, *, strict: bool = 
     -------- -------------------------- ------- ----- --------
     2024 XA1 2024-12-03 06:00:00.000000 67.5625 20.26      G96
     """
-    name = None if format is None else str(format).lower().removeprefix("ascii.")
+    name = (
+        None
+        if format is None
+        else str(format).lower().removeprefix("ascii.").replace("xlsx", "csv")
+    )
     if name is not None and name not in _FORMATS:
         raise unknown_name("format", format, _FORMATS)
     sources = several(source)
@@ -107,8 +115,11 @@ def _read(source: Any, format: str | None, strict: bool) -> Iterator[Observation
 
 
 def holds_observations(source: Source) -> bool:
-    """Whether the content is text in one of the formats that hold nothing else."""
-    return any(_FORMATS[name].recognise(source) for name in ("psv", "rwo", "obs80", "csv", "radar"))
+    """Whether the content is in one of the formats of text that hold nothing else."""
+    if is_json(source):
+        return _json.recognises(source)
+    texts = ("xml", "psv", "rwo", "obs80", "csv", "radar")
+    return any(_FORMATS[name].recognise(source) for name in texts)
 
 
 def _recognise(source: Source) -> str:
@@ -120,5 +131,5 @@ def _recognise(source: Source) -> str:
     raise FormatError(
         f"{source.label} is not in a known format of observations: expected the MPC's 80-column "
         "records, ADES (PSV or XML), .rwo, JPL's radar records, or a table with a header such as "
-        "provID,obsTime,ra,dec,stn"
+        "provID,obsTime,ra,dec,stn. For orbits, use read_orbits"
     )

@@ -33,17 +33,22 @@ class _Format(NamedTuple):
     read: _Reader
 
 
+def _is_votable(source: Source) -> bool:
+    """Any XML that is not known to be something else, so that its parser says what is wrong."""
+    if not is_xml(source):
+        return False
+    return "<VOTABLE" in source.head or not (what_it_is(source) or holds_observations(source))
+
+
 # In the order of trial: the formats that announce themselves come first.
 _FORMATS = {
     "fits": _Format(lambda source: source.is_fits, _tables.read_fits),
     "parquet": _Format(lambda source: source.is_parquet, _tables.read_parquet),
-    "json": _Format(is_json, read_json),
+    "json": _Format(lambda source: is_json(source) and not holds_observations(source), read_json),
     "ecsv": _Format(is_ecsv, _ecsv.read_ecsv),
     "horizons": _Format(_horizons.is_horizons, _horizons.read_horizons),
     "mpec": _Format(_mpec.is_mpec, _mpec.read_mpec),
-    "votable": _Format(
-        lambda source: is_xml(source) and not what_it_is(source), _tables.read_votable
-    ),
+    "votable": _Format(_is_votable, _tables.read_votable),
     "oef": _Format(_oef.is_oef, _oef.read_oef),
     "mpcorb": _Format(_mpc_text.is_mpcorb, _mpc_text.read_mpcorb),
     "cometels": _Format(_mpc_text.is_cometels, _mpc_text.read_cometels),

@@ -50,7 +50,7 @@ def write_observations(
 
     Examples
     --------
-    >>> from minorbody_astropy.io import read_observations, write_observations
+    >>> from minorbody_astropy import read_observations, write_observations
     >>> observations = read_observations("example:astrometry.obs")
     >>> write_observations(observations, "astrometry.psv")
     >>> len(read_observations("astrometry.psv")) == len(observations)

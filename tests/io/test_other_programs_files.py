@@ -11,10 +11,11 @@ import pytest
 
 import minorbody_astropy as mb
 from tests.io import samples
-from tests.io.observations.astrometry import CSV, OBS80, assert_same
+from tests.io.observations.astrometry import CSV, OBS80, XML, assert_same
 from tests.io.orbits.orbit_samples import COMETELS, MPCORB, assert_identical
 
 KINDS = [*samples.ORBITS, *samples.OBSERVATIONS]
+RADAR_HEADER = "des,epoch,value,sigma,units,freq,rcvr,xmit,bp,notes\n"
 SAVINGS = [
     lambda text: gzip.compress(text.encode()),
     lambda text: text.encode("utf-8-sig"),
@@ -56,6 +57,8 @@ def test_every_way_to_save_gives_the_same(kind):
         ("mpec", lambda text: "<html><pre>\n" + text.replace("Kilia", "<b>Kilia</b>")),
         ("mpec", lambda text: text.replace("\n", "\n    ")),
         ("radar", lambda text: text.replace("\t", ",")),
+        ("radar", lambda text: text.replace("2024-12-07", "07.12.2024")),
+        ("radar", lambda text: RADAR_HEADER + text.replace("\t", ",").replace("\n", ",x\n")),
         ("radar", lambda text: text.replace("\t", ";").replace(".", ",")),
         ("radar", lambda text: "Object Epoch Value\n" + text.replace("\t", "  ").lower()),
     ],
@@ -123,7 +126,7 @@ def test_several_files_of_observations_share_their_names():
         ("[ceres]\norbit_Eccentricity = 0.07\n", "Stellarium"),
         ("Vega,f|S|A0,18:36:56,38:47:01,0.03,2000\n", "XEphem catalogue of stars"),
         ("P22slHJ 100 2026 11 14.3   3.4567 +12.3456 21.0 Added Nov. 14.40 UT", "Confirmation"),
-        (OBS80, "holds observations, not orbits"),
+        *((text, "holds observations, not orbits") for text in (OBS80, XML, samples.RADAR_JSON)),
     ],
 )
 def test_what_is_not_supported_is_named(text, what):

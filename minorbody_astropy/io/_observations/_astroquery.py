@@ -8,9 +8,10 @@ from astropy.table import Table
 from ..._errors import FormatError
 from ..._tables._problems import Problems
 from ..._tables._read import Batch
-from . import _obs80
-from ._ades import Fields
+from ._ades._fields import Fields
 from ._fields import whole
+from ._obs80._codes import CATALOGS, MODES, NEED_SECOND_LINE, REPLACED
+from ._obs80._records import read_lines
 from ._table import Observation
 
 _RECORD_COLUMNS = ("obs", "obs80", "original_record")
@@ -30,7 +31,7 @@ def read_records(batch: Batch, problems: Problems) -> Iterator[Observation]:
         for number, cell in zip(batch.numbers, column, strict=False)
         for line in str(cell).splitlines()
     )
-    return _obs80.read_lines(lines, problems, batch.place)
+    return read_lines(lines, problems, batch.place)
 
 
 def as_ades(fields: Fields) -> Fields:
@@ -39,14 +40,14 @@ def as_ades(fields: Fields) -> Fields:
         return fields
     found = dict(fields)
     if catalog := fields.get("astcat"):
-        found["astcat"] = _obs80.CATALOGS.get(catalog, catalog)
+        found["astcat"] = CATALOGS.get(catalog, catalog)
     if note := fields.get("note2"):
-        if note in _obs80.NEED_SECOND_LINE or note not in _obs80.MODES:
+        if note in NEED_SECOND_LINE or note not in MODES:
             raise FormatError(
                 f"a record of the kind {note!r} has lost its second line in this table: "
                 "ask astroquery for get_mpcformat=True"
             )
-        found |= {"mode": _obs80.MODES[note], "deprecated": str(note in _obs80.REPLACED)}
+        found |= {"mode": MODES[note], "deprecated": str(note in REPLACED)}
     if kind := fields.get("comettype"):  # without it, comet 67P would be the minor planet 67
         if number := fields.get("permid"):
             found["permid"] = f"{whole(number).lstrip('0')}{kind}"

@@ -11,7 +11,7 @@ import astropy.units as u
 from ..._errors import FormatError
 from ..._tables._headings import Heading, Vocabulary
 from ..._tables._time_notes import scale_column
-from ._ades import PASSED_ON
+from ._ades._fields import PASSED_ON
 from ._table import COLUMNS, UNITS
 
 IDENTIFIERS = {"permid", "provid", "trksub", "artsat"}

@@ -21,6 +21,9 @@ JPL_STATIONS = {
 _PACKED_PROVISIONAL = re.compile(r"[IJK]\d\d[A-Z]\w\d[A-Z]|_\w{6}|(PL|T[123])S\d{4}|[ACDIPSX]\S{7}")
 _NUMBER = re.compile(r"\d+([PDI](-[A-Z]{1,2})?)?", re.IGNORECASE)
 _JPL_FRAGMENT = re.compile(r"(\d+[PD])/.*(-[A-Z]{1,2})")
+_PRESCRIBED_TIME = re.compile(
+    r"(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):([0-5]\d(?:\.\d*)?)Z?", re.ASCII
+)
 _SEXAGESIMAL = re.compile(r"([+-]?) *(\d\d?)[ :]+(\d\d?)(?:[ :]+(\d\d?))?(?:[.,](\d{0,12}))?")
 
 
@@ -69,7 +72,7 @@ def station_code(code: str) -> str:
 
 def whole(text: str) -> str:
     """A column of numbers that has gaps comes back from a data frame as 433.0."""
-    return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
+    return re.sub(r"^(-?\d+)\.0+$", r"\1", text) if "." in text else text
 
 
 def has_packed_form(name: str) -> bool:
@@ -96,6 +99,9 @@ def sexagesimal(text: str, name: str) -> tuple[float, float]:
 
 def clock(text: str) -> Clock:
     """The UTC date and time of day, from the form that ADES prescribes or any other usual one."""
+    if match := _PRESCRIBED_TIME.fullmatch(text):  # nearly all are, and this is four times quicker
+        year, month, day, hour, minute = map(int, match.groups()[:5])
+        return year, month, day, hour, minute, float(match[6])
     try:
         date = parse_date(text)
         if date.form == "number":

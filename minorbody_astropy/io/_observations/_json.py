@@ -1,5 +1,6 @@
 """Tells apart the kinds of JSON that hold observations."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,23 +11,34 @@ from ..._tables._encodings import clean_text
 from ..._tables._json import listed, member, parse_json
 from ..._tables._problems import Problems
 from ..._tables._source import Source
-from . import _ades_xml, _obs80, _radar, _tabular
+from . import _radar, _tabular
+from ._ades import _xml
+from ._obs80 import _records as _obs80
 from ._table import Observation
 
 # The forms in which the MPC's service gives observations. ADES has the most to say.
 _FORMS = ("XML", "ADES_DF", "OBS80", "OBS_DF")
 
 
+def recognises(source: Source) -> bool:
+    """Whether JSON has the marks of the MPC's observations, or of JPL's radar service."""
+    marks = rf'"({"|".join(_FORMS)}|original_record)"\s*:|"fields"\s*:\s*\[[^\]]{{0,500}}"xmit"'
+    return bool(re.search(marks, source.head))
+
+
 def read(source: Source, problems: Problems) -> Iterator[Observation]:
     """The observations in a reply of JPL's or the MPC's, or in a list of rows."""
     document = parse_json(source)
-    if "units" in (fields := list(map(str, listed(document, "fields")))):
-        yield from _radar.read_records(_rows(fields, listed(document, "data")), problems)
-    elif echoes := listed(document, "radar_obs"):
+    if echoes := listed(document, "radar_obs"):
         name = {"des": member(document, "object", "fullname") or member(document, "object", "des")}
         records = (name | echo if isinstance(echo, dict) else {} for echo in echoes)
         yield from _radar.read_records(records, problems)
-    elif fields:
+    elif member(document, "object", "des"):
+        raise FormatError(
+            f"{source.label} is JPL's reply on an object, with no radar echoes in it: request "
+            "radar-obs=true, or take its orbit with read_orbits"
+        )
+    elif fields := list(map(str, listed(document, "fields"))):
         rows = list(_rows(fields, listed(document, "data")))
         yield from _read_rows(rows, source.label, problems)
     else:
@@ -45,7 +57,7 @@ def _read_list(records: list[Any], source: Source, problems: Problems) -> Iterat
         if isinstance(content, list):
             yield from _read_rows(content, source.label, problems)
         elif isinstance(content, str) and content.strip():
-            read = _ades_xml.read if form == "XML" else _obs80.read
+            read = _xml.read if form == "XML" else _obs80.read
             text = clean_text(content.encode(errors="replace"), source.label)
             yield from read(Source(source.label, text), problems)
         else:

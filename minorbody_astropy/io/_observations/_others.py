@@ -1,6 +1,6 @@
 """The columns of a file that are none of ours, carried through to the table of observations."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,7 +10,7 @@ from astropy.table import MaskedColumn, QTable, Table, vstack
 from ..._errors import LimitError
 from ..._tables._delimited import MAX_COLUMNS
 from ..._tables._read import typed
-from ..._tables._strings import TEXT, compact
+from ..._tables._strings import compact
 
 _MOST_CELLS = 200_000_000  # some 3 GB while they are text
 
@@ -25,14 +25,14 @@ class TableRow(NamedTuple):
 Others: TypeAlias = Mapping[str, str] | TableRow | None  # a mapping holds cells of text
 
 
-def other_columns(others: Sequence[Others]) -> dict[str, Any]:
+def other_columns(others: Iterable[Others]) -> dict[str, Any]:
     """The columns, masked in the rows that have none."""
     parts = list(_parts(others))
     names = list(dict.fromkeys(name for part in parts for name in part.colnames[1:]))
     return {name: _joined(name, parts) for name in names}
 
 
-def _parts(others: Sequence[Others]) -> Iterator[Table]:
+def _parts(others: Iterable[Others]) -> Iterator[Table]:
     """A table for each run of rows of one origin. Its first column only gives it its length."""
     runs = groupby(others, lambda other: id(other.table) if isinstance(other, TableRow) else None)
     for origin, run in runs:
@@ -54,8 +54,8 @@ def _from_texts(rows: list[Mapping[str, str]]) -> dict[str, Any]:
         )
     columns = {}
     for name in names:
-        texts = np.array([row.get(name, "") for row in rows], dtype=TEXT)
-        column = typed(MaskedColumn(compact(texts), mask=texts == ""))
+        texts = [row.get(name, "") for row in rows]
+        column = typed(MaskedColumn(compact(texts), mask=[not text for text in texts]))
         columns[name] = column if np.ma.is_masked(column) else np.asarray(column)
     return columns
 
@@ -68,7 +68,7 @@ def _joined(name: str, parts: list[Table]) -> Any:
         return vstack(pieces, metadata_conflicts="silent")[name]
     except (TypeError, ValueError, NotImplementedError):  # the files disagree on its type
         texts = [text for piece in pieces for text in _as_texts(piece, name)]
-        return MaskedColumn(compact(np.array(texts, dtype=TEXT)), mask=[not t for t in texts])
+        return MaskedColumn(compact(texts), mask=[not t for t in texts])
 
 
 def _as_texts(table: Table, name: str) -> list[str]:

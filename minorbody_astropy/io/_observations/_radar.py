@@ -5,8 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ..._errors import FormatError
+from ..._tables._cells import Cells
+from ..._tables._headings import Vocabulary
 from ..._tables._json import as_number
 from ..._tables._problems import Problems
+from ..._tables._read import Batch
 from ..._tables._source import Source
 from ._fields import clock, names_in, station_code
 from ._table import Observation, checked
@@ -14,7 +17,7 @@ from ._table import Observation, checked
 FIELDS = ("des", "epoch", "value", "sigma", "units", "freq", "rcvr", "xmit", "bp")  # JPL's names
 
 _DATE = r"\d{4}-\d\d-\d\d"
-_RECORD = re.compile(rf"{_DATE}[ T]\d\d:[\d:.]+([\s,;\"]+[\d.,eE+-]+){{2}}[\s,;\"]+(?i:us|µs|hz)\b")
+_RECORD = re.compile(r"[ T]\d\d?:[\d:.]{2,15}([\s,;\"]+[\d.,eE+-]+){2}[\s,;\"]+(?i:us|µs|hz)\b")
 _FROM_THE_DATE = re.compile(rf"({_DATE})[ T]([\d:.]+)(.*)")
 _BOUNCES = {"C": "com", "COM": "com", "P": "surface", "PP": "surface"}  # P is for peak power
 
@@ -42,6 +45,23 @@ def read(source: Source, problems: Problems) -> Iterator[Observation]:
                 problems.add(number, str(error))
 
 
+def are_fields(labels: Iterable[str]) -> bool:
+    """Whether a table has the columns of JPL's service, as a data frame made from its JSON has."""
+    return {label.strip().lower() for label in labels} >= set(FIELDS)
+
+
+def read_batch(batch: Batch, problems: Problems) -> Iterator[Observation]:
+    """The echoes of such a table."""
+    headings = Vocabulary({name: name for name in FIELDS}).identify(batch.table.colnames)
+    cells = Cells(batch.table.columns, headings)
+    rows = zip(*(cells.text(name).tolist() for name in FIELDS), strict=True)
+    for number, row in zip(batch.numbers, rows, strict=False):
+        try:
+            yield _echo(dict(zip(FIELDS, row, strict=True)))
+        except FormatError as error:
+            problems.add(number, str(error), batch.place)
+
+
 def read_records(records: Iterable[Any], problems: Problems) -> Iterator[Observation]:
     """The echoes of JSON records, each a mapping from `FIELDS`."""
     for number, record in enumerate(records, 1):
@@ -52,12 +72,14 @@ def read_records(records: Iterable[Any], problems: Problems) -> Iterator[Observa
 
 
 def _fields(line: str) -> dict[str, str]:
+    if len(cells := line.split("\t")) == len(FIELDS):
+        return dict(zip(FIELDS, (cell.strip('" ') for cell in cells), strict=True))
     if not (match := _FROM_THE_DATE.search(line)):
         raise FormatError("no time such as 2005-01-27 23:31:00")
     name, rest = line[: match.start()].strip(' \t,;"'), match[3].replace('"', "")
     if rest.startswith(","):
         rest = rest.replace(",", " ")
-    words = rest.replace(";", " ").replace(",", ".").split()
+    words = rest.replace(";", " ").split()
     if len(words) > 6 and words[3].upper() in _BOUNCES:
         value, sigma, units, bounce, frequency = words[:5]
         words = [value, sigma, units, frequency, *_stations(" ".join(words[5:])), bounce]
@@ -85,6 +107,8 @@ def _echo(record: Mapping[str, Any]) -> Observation:
     if missing := [name for name in FIELDS if record.get(name) in (None, "")]:
         raise FormatError(f"no {', '.join(missing)}")
     text = {name: str(record[name]).strip() for name in FIELDS}
+    if "." not in text["value"] + text["sigma"]:  # else a comma may part the thousands
+        text |= {name: text[name].replace(",", ".") for name in ("value", "sigma", "freq")}
     value, sigma, frequency = (as_number(text[name], name) for name in ("value", "sigma", "freq"))
     if (bounce := _BOUNCES.get(text["bp"].upper())) is None:
         raise FormatError(f"the bounce point is {text['bp']!r}, not C or P")

@@ -14,7 +14,8 @@ from ..._tables._problems import Problems
 from ..._tables._source import Source
 from ..._units import KM_PER_AU, LIGHT_SPEED, SECONDS_PER_DAY
 from ._fields import clock, names_in, sexagesimal, station_code
-from ._obs80 import CATALOGS, MODES, REPLACED, day_and_fraction
+from ._obs80._codes import CATALOGS, MODES, REPLACED
+from ._obs80._records import day_and_fraction
 from ._table import Observation, checked, geodetic_location
 
 _VERSION = re.compile(r"^ *version\s*=\s*(\S+)", re.IGNORECASE | re.MULTILINE)

@@ -176,7 +176,7 @@ def _check_clock(clock: Clock) -> None:
     try:
         minute = datetime.datetime(*clock[:5])
     except ValueError as error:
-        raise FormatError(f"impossible date: {error}") from None
+        raise FormatError(f"impossible date: {error}, so it is not in the calendar") from None
     # ERFA knows which minutes have a leap second; its status 1 only calls the year dubious.
     if second >= 60 and erfa.ufunc.dtf2d("UTC", *to_the_minute, second)[2] > 1:
         raise FormatError(f"impossible date: {minute:%Y-%m-%d %H:%M} UTC has no second {second:g}")

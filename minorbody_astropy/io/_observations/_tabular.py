@@ -20,15 +20,18 @@ from ..._tables._read import Batch, delimited_batches, table_batches
 from ..._tables._source import Source
 from ..._tables._time_notes import count_of
 from ..._time._scales import in_scale, iso_text
-from . import _ades, _astroquery, _column_names
+from . import _astroquery, _column_names, _radar
+from ._ades import _fields as _ades
 from ._column_names import FIELD_UNITS, IDENTIFIERS, STATEMENTS
 from ._others import Others, TableRow
-from ._table import NOWHERE, Observation, checked
+from ._table import NOWHERE, Observation
 
 _NUMBERS = (
     *(f"precision_{name}" for name in ("ra", "dec", "time")),
     *(f"{a}_{b}" for a in ("bias", "residual") for b in ("ra", "dec", "delay", "doppler")),
 )
+_VECTORS, _FLAGS = ("observer_position", "observer_location"), ("weighted", "selected")
+_OWN_FIELDS = {name.replace("_", "") for name in (*_NUMBERS, *_VECTORS, *_FLAGS, "bounce")}
 _J2000 = re.compile(
     r"(\W*(icr[sf]\d?|fk5|j?2000(\.0*)?|astrometric|equatorial)){1,3}\W*", re.IGNORECASE
 )
@@ -41,21 +44,27 @@ _HAS_CLOCK = re.compile(r"\d[:.,]\d|^(M?JD *)?\d{5,7}\b(?![-/])", re.IGNORECASE)
 
 def recognises(source: Source) -> bool:
     """Whether one of the first lines names the columns of observations."""
-    return find_header(source, _column_names.is_header) is not None
+    return find_header(source, _is_header) is not None
+
+
+def has_delimiters(source: Source) -> bool:
+    """Whether that line is parted by more than spaces, as headings above fixed columns are not."""
+    return (header := find_header(source, _is_header)) is not None and header.delimiter != " "
 
 
 def read_text(source: Source, problems: Problems) -> Iterator[Observation]:
     """The observations in text with cells parted by commas, semicolons, tabs, bars or spaces."""
-    if (header := find_header(source, _column_names.is_header)) is None:
+    if (header := find_header(source, _is_header)) is None:
         raise FormatError(f"{source.label} has no header such as provID,obsTime,ra,dec,stn")
-    _identify(header.names, source.label)  # a fault of the header shows even with no rows
+    if not _radar.are_fields(header.names):
+        _identify(header.names, source.label)  # a fault of the header shows even with no rows
     for batch in delimited_batches(source, header, problems):
         yield from _observations(batch, problems, is_text=True)
 
 
 def read_typed(source: Source, problems: Problems) -> Iterator[Observation]:
     """The observations in a file whose columns have types: ECSV, FITS, VOTable or Parquet."""
-    for batch in table_batches(source, _column_names.is_header, problems):
+    for batch in table_batches(source, _is_header, problems):
         yield from _observations(batch, problems)
 
 
@@ -68,6 +77,9 @@ def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> It
     if _astroquery.holds_records(batch.table):
         yield from _astroquery.read_records(batch, problems)
         return
+    if _radar.are_fields(batch.table.colnames):
+        yield from _radar.read_batch(batch, problems)
+        return
     table = _with_angles(batch.table)
     headings = _identify(table.colnames, problems.label)
     cells = Cells(table.columns, headings, table.meta, problems.note)
@@ -79,6 +91,7 @@ def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> It
         raise FormatError(f"{problems.label}: {error}") from None
     scales = _unit_scales(cells, problems.label)
     others = _others(table, _column_names.passed_on(table.columns, headings), is_text)
+    has_own_columns = not _OWN_FIELDS.isdisjoint(headings)
     rows = zip(batch.numbers, others, *columns.values(), strict=False)
     for index, (number, other, *texts) in enumerate(rows):
         fields = {f: x for f, x in zip(columns, texts, strict=True) if x.casefold() not in BLANKS}
@@ -92,10 +105,14 @@ def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> It
                 fields[field] = ",".join(str(scales[field] * value) for value in values)
             if IDENTIFIERS.isdisjoint(headings):
                 fields["trksub"] = "unnamed"
-            row = _ades.observation(_astroquery.as_ades(fields))
-            yield checked(row._replace(others=other, **_own_columns(fields)))
+            own = _own_columns(fields) if has_own_columns else {}
+            yield _ades.observation(_astroquery.as_ades(fields), others=other, **own)
         except FormatError as error:
             problems.add(number, str(error), batch.place)
+
+
+def _is_header(labels: list[str]) -> bool:
+    return _column_names.is_header(labels) or _radar.are_fields(labels)
 
 
 def _identify(labels: list[str], source: str) -> dict[str, Heading]:
@@ -183,7 +200,7 @@ def _own_columns(fields: _ades.Fields) -> dict[str, Any]:
     for name in _NUMBERS:
         if text := fields.get(name.replace("_", "")):
             found[name] = as_number(text, name)
-    for name in ("observer_position", "observer_location"):
+    for name in _VECTORS:
         if text := fields.get(name.replace("_", "")):
             found[name] = tuple(_numbers(text, name)) or NOWHERE
             if len(found[name]) != 3:
@@ -192,8 +209,7 @@ def _own_columns(fields: _ades.Fields) -> dict[str, Any]:
         if bounce not in ("com", "surface"):
             raise FormatError(f"bounce is {bounce!r}, not com or surface")
         found["bounce"] = bounce
-    flags = fields.keys() & {"weighted", "selected"}
-    return found | {name: _ades.flag(fields, name) for name in flags}
+    return found | {name: _ades.flag(fields, name) for name in _FLAGS if name in fields}
 
 
 def _numbers(cell: str, name: str) -> list[float]:

@@ -189,3 +189,13 @@ def test_the_real_reply_and_the_tables_that_astroquery_makes_of_it(reference):
     assert_same(found, fixed, ["name", "ra", "dec", "observer", "catalog", "mag", "band"])
     assert_allclose(found["time"].jd, fixed["time"].jd, rtol=0, atol=2e-5)
     assert len(read_observations(path.with_name("mpc_get_obs_constructed.json"))) == 5
+
+
+def test_a_table_that_also_holds_the_records_as_text():
+    text = f"provID,obsTime,ra,dec,stn,obs80\nA,2024-12-03T06:00:00Z,1,2,G96,{OBS80[:80]}"
+    assert read(text)["ra"] == 1 * u.deg
+
+
+def test_a_temporary_name_that_begins_like_a_header_line():
+    text = "COD G96\nOBS A. Person\n" + OBS80.replace("K24X01A", "OBS-001")
+    assert read(text)["name"].tolist() == ["OBS-001"] * 5

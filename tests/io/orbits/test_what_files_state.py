@@ -130,3 +130,9 @@ def test_what_a_reply_of_the_sbdb_states():
         reply(model_pars=[{"name": "A2", "value": "1e-15", "units": "km/s^2"}])
     with pytest.warns(mb.MinorBodyWarning, match="not valid after 1994-07-16"):
         reply(not_valid_after="1994-07-16")
+
+
+def test_rows_of_horizons_without_their_header():
+    text = "Reference frame : ICRF\nOutput units    : AU-D\nJDTDB, X, Y, Z, VX, VY, VZ,\n$$SOE\n"
+    orbits = read(text + "2460000.5, 2, 0, 0, 0, 0.012, 0,\n$$EOE\n")
+    assert orbits.position.value.tolist() == [[2, 0, 0]]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._errors import FormatError
 from ...._units import KM_PER_AU, SECONDS_PER_DAY
-from .._ades import NUMBERS
+from .._ades._fields import NUMBERS
 from .._table import Observation
 from ._rows import Lost, further_cells, geodetic, identifiers, note_lost
 

@@ -10,7 +10,7 @@ from ...._errors import FormatError
 from ...._units import KM_PER_AU, SECONDS_PER_DAY
 from ....orbits._designations import pack
 from .._fields import has_packed_form
-from .._obs80 import CATALOGS
+from .._obs80._codes import CATALOGS
 from .._table import Observation
 from ._rows import Lost, each_row, further_cells, geodetic, identifiers, note_lost
 

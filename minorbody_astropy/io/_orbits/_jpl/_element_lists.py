@@ -18,7 +18,7 @@ _ASTEROID_FIELDS = ("epoch", "a", "e", "inc", "argp", "node", "M", "H", "G")
 _COMET_FIELDS = ("epoch", "q", "e", "inc", "argp", "node", "tp year", "tp month", "tp day")
 _HEADING = re.compile(
     r"\s*(Num\s+Name|Designation)\s+Epoch\s+"
-    r"(a\s+e\s+i\s+w\s+Node\s+M\s+H\s+G|q\s+e\s+i\s+w\s+Node\s+Tp)\s+Ref",
+    r"(a\s+e\s+i\s+w\s+Node\s+M\s+H\s+G|q\s+e\s+i\s+w\s+Node\s+Tp)\b",
     re.IGNORECASE,
 )
 _RULE = re.compile("[- ]+")
@@ -26,9 +26,9 @@ _NO_MAGNITUDE = 99.0
 
 
 def is_element_list(source: Source) -> bool:
-    """Whether there is JPL's heading, or the first row ends in the name of a solution of JPL's."""
-    if any(_HEADING.fullmatch(line) for _, line in first_lines(source)):
-        return True
+    """Whether a row stands under JPL's heading, or the first ends in a solution of JPL's."""
+    if any(_HEADING.match(line) for _, line in first_lines(source)):
+        return any(_ASTEROID.fullmatch(x) or _COMET.fullmatch(x) for _, x in first_lines(source))
     _, first = next(first_lines(source))
     return " JPL " in first[-16:] and bool(_ASTEROID.fullmatch(first) or _COMET.fullmatch(first))
 

@@ -16,6 +16,7 @@ from ....orbits._fields import Fields
 from ....orbits._nongrav import WATER_ICE
 from ....orbits._states import NONGRAV_COLUMNS
 from .._batches import from_records
+from .._tables import is_csv, read_csv
 from ._sbdb import days_from_jd
 
 _VECTORS = ("X", "Y", "Z", "VX", "VY", "VZ")
@@ -48,6 +49,9 @@ def read_horizons(source: Source, problems: Problems) -> Iterator[Fields]:
     """An orbit for each output in the file, whatever its kind of table."""
     headers = list(_headers(source))
     if not any("EPOCH" in header for _, header in headers):
+        if not any({"target", "title"} & header.keys() for _, header in headers) and is_csv(source):
+            yield from read_csv(source, problems)  # rows, pasted with the names of their columns
+            return
         if excuse := _EXCUSE.search(source.head):
             raise FormatError(f"{source.label} has no orbit. Horizons says: {one_line(excuse[0])}")
         raise FormatError(

@@ -48,7 +48,7 @@ def sbdb_record(document: Any, problems: Problems) -> dict[str, Any]:
         if unit and label in _UNITS and str(unit).casefold() not in _UNITS[label].split():
             raise FormatError(f"{label} is in {unit!r}, not in {_UNITS[label].split()[0]}")
     physical = _by_name(listed(document, "phys_par"))
-    record = {key: as_number(physical.get(key), key) for key in Photometry._fields}
+    record: dict[str, Any] = {key: as_number(physical.get(key), key) for key in Photometry._fields}
     record |= _force_terms(orbit, name, problems)
     gm = JPL_GM if re.match("DE44", str(orbit.get("pe_used"))) else GAUSS_GM
 

@@ -16,7 +16,7 @@ _FIRST_DAY, _LAST_DAY = -730_000, 2_921_000  # within the years 1 and 9999
 
 # XEphem holds elements in single precision, and finds q as a (1 − e). Near e = 1 the rounding of e
 # would move the perihelion, so there e is written as XEphem will hold it, and a is made to keep q.
-_LONG = 0.99
+_LONG = 0.9
 # PyEphem 4.2 misplaces an object of the kind "p", a parabola, by tens of arcseconds. The next
 # number after 1 in single precision makes it a hyperbola, and moves it by some kilometres.
 _BARELY_OPEN = 1.00000012
@@ -38,7 +38,7 @@ def loses_epoch(orbit: Orbit) -> bool:
 
 
 def _is_closed(orbit: Orbit) -> Booleans:
-    return np.float32(orbit._elements.e) < 1
+    return orbit._elements.e.astype(np.float32) < 1
 
 
 def _lines(orbit: Orbit, dates: list[tuple[int, int, float]]) -> Iterator[str]:

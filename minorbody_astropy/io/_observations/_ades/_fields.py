@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 import erfa
 import numpy as np
 
-from ..._errors import FormatError
-from ..._tables._json import as_number
-from ..._tables._problems import Problems
-from ..._units import KM_PER_AU, SECONDS_PER_DAY
-from ._fields import (
+from ...._errors import FormatError
+from ...._tables._json import as_number
+from ...._tables._problems import Problems
+from ...._units import KM_PER_AU, SECONDS_PER_DAY
+from .._fields import (
     clock,
     respelt,
     sexagesimal,
@@ -21,7 +21,7 @@ from ._fields import (
     unpacked_provisional,
     whole,
 )
-from ._table import KINDS, Observation, checked, geodetic_location
+from .._table import KINDS, Observation, checked, geodetic_location
 
 Fields: TypeAlias = dict[str, str]  # only those with a value, by their names in lower case
 
@@ -39,6 +39,7 @@ NUMBERS = {
     "rms_doppler": "rmsDoppler",
     "frequency": "frq",
 }
+_NUMBER_KEYS = [(column, name, name.lower()) for column, name in NUMBERS.items()]
 # These are read, but the columns made of them do not say all that they do.
 PASSED_ON = {"trksub", "rastar", "decstar", "deltara", "deltadec", "dist", "pa", "obscenter"}
 _USED = {
@@ -61,22 +62,24 @@ def observations(
         used = _USED if "permid" in fields or "provid" in fields else _USED | {"trksub"}
         others = {name: text for name, text in record.items() if name.lower() not in used}
         try:
-            yield observation(fields)._replace(others=others or None)
+            yield observation(fields, others=others or None)
         except FormatError as error:
             problems.add(number, str(error))
 
 
-def observation(fields: Fields) -> Observation:
-    """The observation that one record describes."""
+def observation(fields: Fields, **more: Any) -> Observation:
+    """The observation that one record describes, with `more` columns that ADES does not have."""
     kind = _kind(fields)
     columns: dict[str, Any] = {
-        column: _number(fields, name) for column, name in NUMBERS.items() if name.lower() in fields
+        column: as_number(fields[key], name) for column, name, key in _NUMBER_KEYS if key in fields
     }
     if kind in ("optical", "occultation"):
         ra, dec = _occulted_place(fields) if "rastar" in fields else _place(fields)
         if "rmsdist" in fields and "rmspa" in fields:
             columns |= _polar_uncertainty(fields)
         columns |= {"ra": ra, "dec": dec, **_precision(fields, dec)}
+    if "com" in fields:
+        columns["bounce"] = _BOUNCES[flag(fields, "com")]
     row = Observation(
         _names(*(fields.get(name, "") for name in ("permid", "provid", "trksub", "artsat"))),
         clock(_text(fields, "obsTime")),
@@ -88,9 +91,7 @@ def observation(fields: Fields) -> Observation:
         catalog=_known(fields, "astcat"),
         transmitter=station_code(fields.get("trx", "")),
         program=fields.get("prog", ""),
-        bounce=_BOUNCES[flag(fields, "com")] if "com" in fields else "",
-        **columns,
-        **_observer_place(fields),
+        **columns | _observer_place(fields) | more,
     )
     return checked(row)
 

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ..._errors import FormatError
-from ..._tables._problems import Problems
-from ..._tables._source import Source
-from . import _ades
-from ._table import Observation
+from ...._errors import FormatError
+from ...._tables._problems import Problems
+from ...._tables._source import Source
+from .._table import Observation
+from . import _fields
 
 _KEYWORD_LINE = re.compile(r"\| *obsTime *(\||$)|^ *obsTime *\|", re.IGNORECASE | re.MULTILINE)
 _DATE = re.compile(r"\| *\d{4}-\d\d-\d\d")
@@ -21,10 +21,10 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, problems: Problems) -> Iterator[Observation]:
     """The observations of every block."""
-    return _ades.observations(_records(source, problems), problems)
+    return _fields.observations(_records(source, problems), problems)
 
 
-def _records(source: Source, problems: Problems) -> Iterator[tuple[int, _ades.Fields]]:
+def _records(source: Source, problems: Problems) -> Iterator[tuple[int, _fields.Fields]]:
     names: list[str] = []
     for number, line in source.lines():
         cells = [cell.strip() for cell in line.split("|")]

@@ -1,0 +1,1 @@
+"""The Minor Planet Center's 80-column records of observations."""
