@@ -185,7 +185,7 @@ def _covariance(words: _Words, solved: list[str]) -> Floats | None:
     upper = np.triu_indices(size := 6 + len(solved))
     if len(words[keyword]) != len(upper[0]):
         raise FormatError(f"{keyword} has {len(words[keyword])} numbers, not {len(upper[0])}")
-    matrix: Floats = np.empty((size, size))
+    matrix: Any = np.empty((size, size))
     matrix[upper] = matrix[upper[::-1]] = [_number(word) for word in words[keyword]]
     try:
         if not np.all(np.diag(matrix) > 0):
