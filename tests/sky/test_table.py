@@ -14,7 +14,7 @@ from astropy.utils import iers
 import minorbody_astropy as mb
 
 SITE = EarthLocation.from_geodetic(-16.51 * u.deg, 28.30 * u.deg, 2390 * u.m)
-TIMES = Time("2008-04-03 03:00") + [0, 1, 2] * u.hour  # 1994 GK is 0.007 au away
+TIMES = Time("2008-04-03 03:00") + [0, 1, 2] * u.hour  # 1994 GK is 0.012 au away
 
 
 @pytest.fixture

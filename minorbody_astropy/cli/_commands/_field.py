@@ -73,6 +73,7 @@ def run(args: Namespace) -> None:
     --------
       minorbody field example:orbits.ecsv --ra 19:44 --dec -21:30 \
           --radius 30arcmin --at 2027-01-01
+      minorbody field example:orbits.ecsv --exposures example:exposures.csv
     """
     _output.check_files(args)
     options = {"model": args.model, "n_sigma": args.n_sigma}

@@ -53,7 +53,8 @@ def objects_in_field(  # type: ignore[misc]
     """The bodies that lie in circles on the sky, or on images.
 
     The result is what `ephemeris` would give for every orbit, cut to the fields, in a small part
-    of the time. :ref:`identify-objects` explains why none is lost.
+    of the time. :ref:`identify-objects` shows its use, and :ref:`images-and-exposures` says what is
+    read from a header or a table.
 
     Parameters
     ----------
@@ -63,8 +64,9 @@ def objects_in_field(  # type: ignore[misc]
         The centres of circular fields, as directions in any frame. An image is the path of a FITS
         file, an HDU list, an HDU, a header, or a `~astropy.wcs.WCS` that has a ``pixel_shape``.
         Every chip of a mosaic is searched. A table of exposures, or the path of one, has the
-        columns ``ra``, ``dec`` (ICRF, degrees) and ``time`` (mid-exposure, UTC), and may have
-        ``radius`` and ``observer``; the arguments of those names stand in where it has none.
+        columns ``ra``, ``dec`` (ICRF, degrees) and either ``time`` (mid-exposure, UTC) or ``start``
+        and ``exptime``. It may have ``radius`` and ``observer``; the arguments of those names stand
+        in where it has none.
     radius : ~astropy.units.Quantity
         The angular radii of circular fields. Images take none.
     time : ~astropy.time.Time or str
@@ -106,6 +108,7 @@ def objects_in_field(  # type: ignore[misc]
     -----
     MinorBodyWarning
         If some orbits cannot be followed to every exposure. They are absent from those exposures.
+        Also if a header or a table can be read, but may have been meant otherwise.
 
     Examples
     --------
