@@ -23,7 +23,7 @@ from ._columns import group_names
 from ._observable import Limits
 from ._observer import observer_at
 from ._table import ephemeris_table
-from ._uncertainty import check_uncertain, sample_with_covariance
+from ._uncertainty import sample_with_covariance, uncertain_orbits
 from ._viewpoint import Viewpoint
 
 
@@ -136,10 +136,8 @@ def _compute(
 
     covariance, source = None, orbit._orbit if isinstance(orbit, Trajectory) else orbit
     if "uncertainty" in extra:
-        check_uncertain(source, 'the "uncertainty" columns need')
-        samples, covariance = sample_with_covariance(
-            source.ravel(), view.days, view.position, model, run
-        )
+        orbits = uncertain_orbits(source, 'the "uncertainty" columns need')
+        samples, covariance = sample_with_covariance(orbits, view.days, view.position, model, run)
     if isinstance(orbit, Trajectory):
         samples = orbit._sample(view.days, view.kernel, view.position)
         orbit._warn(samples.status)

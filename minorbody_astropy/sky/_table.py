@@ -13,6 +13,7 @@ from astropy.utils.masked import Masked
 
 from .._units import AU_PER_DAY, Floats, Integers
 from ..dynamics._sampling import Samples
+from ..dynamics._trajectory import Trajectory
 from ..orbits._orbit import Orbit
 from ..orbits._states import Photometry
 from ._columns import DECIMALS, GROUPS, STANDARD, Group
@@ -53,7 +54,7 @@ class _Layout(NamedTuple):
 
 
 def ephemeris_table(
-    orbit: Orbit,
+    orbit: Orbit | Trajectory,
     owner: Integers,
     view: Viewpoint,
     instant: Integers,
@@ -84,14 +85,14 @@ def ephemeris_table(
             )
             computed = {name: x for group in groups for name, x in group.compute(rows).items()}
         np.divide([computed[name] for name in layout.names], layout.sizes, out=values[:, chunk])
-        vectors.append(computed.get("coord"))
+        vectors += [computed["coord"]] if "coord" in computed else []
 
     table = SkyTable()
     table.meta["observer"] = view.label
     _attach(table, "name", Column(np.array(orbit.name).take(owner), copy=False))
     _attach(table, "time", view.time_at(instant))
     finite = np.isfinite(values)
-    for i, is_whole in enumerate(finite.all(axis=1).tolist()):
+    for i, is_whole in enumerate(np.logical_and.reduce(finite, axis=1)):
         column = u.Quantity(values[i], layout.units[i], copy=False)
         column = column if is_whole else Masked(column, mask=~finite[i])
         _attach(table, layout.names[i], column, layout.descriptions[i])

@@ -14,13 +14,14 @@ from ..orbits._states import States
 from ._scatter import position_scatter
 
 
-def check_uncertain(orbit: Orbit | None, asker: str) -> None:
-    """Refuse orbits of which none says how uncertain it is."""
+def uncertain_orbits(orbit: Orbit | None, asker: str) -> Orbit:
+    """The orbits in one dimension, after a check that some say how uncertain they are."""
     if orbit is None or (orbit._covariance is None and not orbit._sampled.any()):
         raise InputError(
             f"{asker} an orbit with a covariance or with samples, such as one from fit_orbit, from "
             "range_orbits or from a file of JPL's Small-Body Database"
         )
+    return orbit.ravel()
 
 
 def sample_with_covariance(

@@ -54,7 +54,7 @@ class Viewpoint:
         self.label = located.label
         self.kernel, self._time = kernel, time
         self.days = located.days.ravel()
-        self.state = np.require(located.state.reshape(-1, 6), float, "CW")
+        self.state = np.require(located.state.reshape(-1, 6), float, ("C", "W"))
         self.position, self.velocity = self.state[:, :3], self.state[:, 3:]
         self._ground, self._precession = located.ground, precession
 

@@ -91,7 +91,7 @@ def _images(images: list[Any], radius: Any, time: Any, observer: Any) -> FieldLi
 def _observers_of_images(observer: Any, count: int) -> Callable[[Any], Any] | None:
     if observer is None:
         return None
-    is_tabulated = np.size(getattr(observer, "obstime", None)) > max(count, 2)
+    is_tabulated = np.size(getattr(observer, "obstime", 0)) > max(count, 2)
     if is_tabulated or isinstance(observer, Trajectory):  # a spacecraft's whole path
         return lambda _: observer
     return for_each_image(as_observer(observer), "observer", count)

@@ -18,7 +18,7 @@ from ...orbits._orbit import Orbit, as_orbit
 from .._columns import group_names
 from .._exposures._fields import FieldList, field_list
 from .._observable import Limits
-from .._uncertainty import check_uncertain
+from .._uncertainty import uncertain_orbits
 from ._result import field_table
 from ._search import crowded_share
 
@@ -127,7 +127,7 @@ def objects_in_field(  # type: ignore[misc]
     groups = group_names(extra, limits.groups + ("uncertainty",) * bool(sigmas))
     model, run = resolve_model(model), Run(workers, executor, progress)
     if "uncertainty" in groups:
-        check_uncertain(orbit, "n_sigma needs" if sigmas else 'the "uncertainty" columns need')
+        uncertain_orbits(orbit, "n_sigma needs" if sigmas else 'the "uncertainty" columns need')
     fields = field_list(center, radius, time, observer)
 
     def part(some: slice, run: Run) -> QTable:

@@ -34,7 +34,7 @@ _MOMENTS = re.compile(
     re.IGNORECASE,
 )
 _OLD_DATE = re.compile(r"(\d\d)/(\d\d)/([5-9]\d)")  # day, month and year, the standard until 1999
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?")
+CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?")
 _CLOCK_KEYS = {
     "DATE-OBS": "TIME-OBS UT-STR UTSTART UT-START UTC-OBS UTC UT TAIHMS",
     "DATE-END": "TIME-END UT-END UTSTOP UTEND",
@@ -53,7 +53,7 @@ class Instant(NamedTuple):
 def read_instant(cards: Cards, key: str) -> Instant | None:
     """The time under a keyword, unless that is absent or gives no time of day."""
     text, comment = cards.text(key), cards.comment(key)
-    if not text or _CLOCK.fullmatch(text) or key in survey_of(cards).untrue:
+    if not text or CLOCK.fullmatch(text) or key in survey_of(cards).untrue:
         return None
     if old := _OLD_DATE.fullmatch(text):
         text = f"19{old[3]}-{old[2]}-{old[1]}"
@@ -94,7 +94,8 @@ def is_elsewhere(comment: str) -> bool:
 
 def _parse(key: str, text: str) -> Date:
     try:
-        # To a few programs, an "MJD" is a JD and the reverse. Their sizes tell them apart.
+        if "DATE" in key and re.fullmatch(r"\d{1,4}(\.\d*)?", text):
+            raise InputError("is only a year")
         return parse_date(text)
     except InputError as error:
         raise InputError(f"{key} is {text!r}, which {error}") from None
@@ -115,7 +116,7 @@ def _clock_key(cards: Cards, key: str, date: Date) -> str | None:
         moments = {moment_in(cards.comment(one)) for one in (key, *keys[:1])}
         keys = keys[:1] if len(moments - {""}) < 2 else []
         keys = [one for one in keys if not is_elsewhere(cards.comment(one))]
-    return next((one for one in keys if _CLOCK.fullmatch(cards.text(one))), None)
+    return next((one for one in keys if CLOCK.fullmatch(cards.text(one))), None)
 
 
 def _scale(cards: Cards, key: str, date: Date, comment: str) -> str:

@@ -60,7 +60,25 @@ def mid_exposure(cards: Cards) -> Middle:
     if survey_of(cards).code == "645" and (key := cards.first("TAI TAIHMS")):
         return Middle(_drift_scan(cards, key))
     if middle := _first(cards, _NAMED["middle"]):
-        return Middle(middle.day)
+        return Middle(middle.day, _contradiction(cards, middle))
+    return _from_its_ends(cards)
+
+
+def _contradiction(cards: Cards, middle: Instant) -> str:
+    """Say so if a stated middle is outside the exposure that the other cards describe."""
+    try:
+        other, duration = _from_its_ends(cards), _duration(cards) or 0.0
+    except InputError:  # those cards are not needed, and so need not be readable
+        return ""
+    if other.doubt or (apart := abs(other.day - middle.day)) <= duration / 2 + _LOOSELY_SAME:
+        return ""
+    seconds = apart * SECONDS_PER_DAY
+    return (
+        f"{middle.key} is used, but is {seconds:,.0f} s from the middle that its other cards give"
+    )
+
+
+def _from_its_ends(cards: Cards) -> Middle:
     instants = {moment: _first(cards, _NAMED[moment]) for moment in ("start", "end")}
     if not instants["start"] and (usual := _usual(cards)):
         instants[usual.moment] = instants.get(usual.moment) or usual

@@ -53,13 +53,14 @@ class Site(NamedTuple):
 
 class _Geodetic(NamedTuple):
     key: str
-    longitude: float  # radians, as written
+    longitude: float  # degrees, as written
     latitude: float
     height: float
     sign: int  # 1 if the header says that it counts east, -1 if west, and else 0
 
     def place(self, sign: int) -> Floats:
-        return erfa.gd2gc(erfa.WGS84, sign * self.longitude, self.latitude, self.height)
+        lon, lat = np.radians([sign * self.longitude, self.latitude])
+        return erfa.gd2gc(erfa.WGS84, lon, lat, self.height)
 
 
 def site(cards: Cards, day: float, pointing: Floats) -> Site:
@@ -104,7 +105,7 @@ def _standard_places(cards: Cards) -> Iterator[tuple[str, Floats]]:
     if lon is not None and lat is not None:
         sign = _stated_sign(cards.comment("OBSGEO-L")) or 1
         metres = (height or 0.0) * _metres(cards.comment("OBSGEO-H"))
-        yield "OBSGEO-L/B/H", _Geodetic("", *np.radians([lon, lat]), metres, sign).place(sign)
+        yield "OBSGEO-L/B/H", _Geodetic("OBSGEO-L", lon, lat, metres, sign).place(sign)
     for key in _CODES:
         if code := cards.text(key):
             yield key, terrestrial_positions(code.zfill(3)) * erfa.DAU
@@ -122,7 +123,7 @@ def _geodetic(cards: Cards) -> Iterator[_Geodetic]:
             key = next((key for key in height_keys if key in cards), "")
             height = (cards.number(key) or 0.0) * _metres(cards.comment(key)) if key else 0.0
             sign = letter or _stated_sign(cards.comment(lon_key))
-            yield _Geodetic(lon_key, *np.radians([lon, lat * (side or 1)]), height, sign)
+            yield _Geodetic(lon_key, lon, lat * (side or 1), height, sign)
 
 
 def _lettered(cards: Cards, key: str, letters: str) -> tuple[float, int]:
@@ -176,8 +177,8 @@ def _sky_misses(
 ) -> Iterator[tuple[str, Floats]]:
     """By what angle each of the header's clues is missed, counting east and counting west."""
     ra, dec = erfa.c2s(pointing)
-    sidereal = erfa.gmst82(J2000, day) + geodetic.longitude * np.array([1, -1])
-    altitude = erfa.hd2ae(sidereal - ra, dec, geodetic.latitude)[1]
+    sidereal = erfa.gmst82(J2000, day) + np.radians(geodetic.longitude) * np.array([1, -1])
+    altitude = erfa.hd2ae(sidereal - ra, dec, np.radians(geodetic.latitude))[1]
     for key, angle in _clues(cards, "LST ST OBSLST LSTHDR SIDTIME", 15):
         yield key, abs(erfa.anpm(sidereal - angle))
     for key, angle in _clues(cards, "HA OBJCTHA OBSHA", 15):

@@ -96,6 +96,7 @@ def test_the_middle_of_the_exposure(cards):
         (dated("time file was written"), "may not be the start"),
         (dated("UTC") | {"TIMESYS": "TDB"}, "is in UTC, but TIMESYS"),
         (TIMING | {"TIMEREF": "SOLARSYSTEM"}, "not the telescope's"),
+        (TIMING | {"DATE-OBS": 2026.03}, "only a year"),
         (TIMING | {"TIMEOFFS": 10.0}, "offset"),
         (TIMING | {"TIME-OBS": "09:00:00"}, "but TIME-OBS is"),
         (TIMING | {"JD": 2461050.875}, "JD differ by 3,600 s"),
@@ -111,9 +112,11 @@ def test_a_time_that_is_not_clear_is_refused(cards, words):
         read(chip(**cards), observer="500")
 
 
-@pytest.mark.parametrize("cards", [{"STACKCNT": 187}, {"DATE-END": "2026-03-01T00:00:00"}])
-def test_a_stack_is_questioned(cards):
-    with pytest.warns(mb.MinorBodyWarning, match="stack of 187|spans 49.7 days"):
+@pytest.mark.parametrize(
+    "cards", [{"STACKCNT": 187}, {"DATE-END": "2026-03-01T00:00:00"}, {"MJD-AVG": 61050.75}]
+)
+def test_a_doubtful_time_is_questioned(cards):
+    with pytest.warns(mb.MinorBodyWarning, match=r"stack of 187|spans 49.7 days|35,970 s from"):
         read(exposure(**cards))
     read(exposure(**cards), time=MIDDLE)
 
