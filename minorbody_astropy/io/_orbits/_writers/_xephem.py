@@ -13,6 +13,7 @@ from .._xephem import FIELDS
 from ._common import at_perihelion, calendar_dates, comet_magnitudes, plain_name, refuse
 
 _FIRST_DAY, _LAST_DAY = -730_000, 2_921_000  # within the years 1 and 9999
+_DAY_DECIMALS = 7  # 9 ms, in which the difference between TDB and TT is lost
 
 # XEphem holds elements in single precision, and finds q as a (1 − e). Near e = 1 the rounding of e
 # would move the perihelion, so there e is written as XEphem will hold it, and a is made to keep q.
@@ -28,7 +29,7 @@ def write_xephem(orbit: Orbit, file: IO[bytes]) -> int:
     outside = ~((days > _FIRST_DAY) & (days < _LAST_DAY))
     faults = {"the orbit is lost": orbit.status != "ok", "a year is not 1 to 9999": outside}
     refuse(orbit, "XEphem", faults)
-    file.write("".join(_lines(orbit, calendar_dates(days, 8))).encode())
+    file.write("".join(_lines(orbit, calendar_dates(days, _DAY_DECIMALS))).encode())
     return len(orbit)
 
 
@@ -59,7 +60,7 @@ def _lines(orbit: Orbit, dates: list[tuple[int, int, float]]) -> Iterator[str]:
         strict=True,
     )
     for name, kind, (year, month, day), values, magnitudes in rows:
-        date = f"{month:02}/{day:011.8f}".rstrip("0").removesuffix(".") + f"/{year:04}"
+        date = f"{month:02}/{day:010.7f}".rstrip("0").removesuffix(".") + f"/{year:04}"
         texts = {key: _decimal(value) for key, value in zip(numbers, values, strict=True)}
         texts |= {"epoch": date, "tp": date, "equinox": "2000"}
         label = plain_name(re.sub(r"[,|]|^[\s#*!]+", " ", plain_name(name)))
