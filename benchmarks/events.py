@@ -12,6 +12,7 @@ from astropy.time import Time
 
 import minorbody_astropy as mb
 from benchmarks.report import REFERENCE, Row, print_table, timed
+from minorbody_astropy._time._grid import _run_of_cells
 
 DAILY = ("rise", "transit", "set")
 YEARLY = ("opposition", "conjunction", "stationary", "perihelion", "aphelion", "brightest")
@@ -133,6 +134,7 @@ def rows() -> list[Row]:
     )
 
     def ours() -> QTable:
+        _run_of_cells.cache_clear()  # or a repeat would find the Earth's attitude ready
         return mb.find_events(ceres, *span, ["rise", "set"], place, model="de440", workers=1)
 
     def theirs(body: object) -> np.ndarray:

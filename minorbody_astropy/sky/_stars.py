@@ -9,12 +9,14 @@ import erfa
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 from astropy.table import Table
+from astropy.time import Time
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import FormatError, InputError, InputTypeError
 from .._tables._as_table import as_table, is_table
-from .._tables._cells import Cells
+from .._tables._cells import BLANKS, Cells
 from .._tables._headings import Heading, Vocabulary
+from .._tables._measures import number_and_word
 from .._tables._positions import sky_positions
 from .._tables._problems import Problems
 from .._tables._read import read_table
@@ -43,7 +45,8 @@ _COLUMNS = Vocabulary(
 _GAIA_EPOCHS = {"Gaia DR2": 2015.5, "Gaia EDR3": 2016.0, "Gaia DR3": 2016.0}
 _FRAME_KEYS = ("radesys", "radecsys", "equinox", "frame", "referenceframe", "coosys")
 _ICRS = re.compile(r"(\W*(icr[sf]|(eq_)?fk5|equatorial|j?2000(\.0*)?))*\W*", re.IGNORECASE)
-_EPOCH_YEARS = (1800, 2200)  # outside these a number is a Julian date, or a mistake
+_PROPER_MOTION = re.compile(r"(pm|mu|proper[ _]?motion)[ _]?(ra|dec?|alpha|delta)(?!.*err)", re.I)
+EPOCH_YEARS = (1800, 2200)  # outside these a number is a Julian date, or a mistake
 
 
 class Stars(NamedTuple):
@@ -139,6 +142,11 @@ def _from_table(given: Any) -> Stars:
     coordinates = [column for column in table.itercols() if isinstance(column, SkyCoord)]
     if {"ra", "dec"} <= set(headings):
         _check_frame(cells, table[headings["ra"].label].info.description or "")
+        if "pm_ra" not in cells and (unread := list(filter(_PROPER_MOTION.match, table.colnames))):
+            raise FormatError(
+                f"column {unread[0]!r} may be a proper motion: head the two pmra and pmdec, the "
+                "first of them times cos dec"
+            )
         stars = _from_cells(cells, _epochs(table, headings, cells))
     elif len(coordinates) == 1:
         stars = _from_coordinates(coordinates[0])
@@ -180,25 +188,28 @@ def _from_cells(cells: Cells, epoch: Floats) -> Stars:
 
 
 def _epochs(table: Table, headings: dict[str, Heading], cells: Cells) -> Floats:
-    """From a column; else from a keyword or VizieR's description, or from Gaia's designations."""
-    if "epoch" in cells and hasattr(table[headings["epoch"].label], "jd1"):
+    """VizieR's description of a place comes first, as its tables give places at two epochs."""
+    description = table[headings["ra"].label].info.description or ""
+    if stated := re.search(r"\bEp(?:och)? ?= ?J?(\d{4}(?:\.\d+)?)(?!\d)", description):
+        return np.full(len(table), _days(float(stated[1])))
+    if "epoch" in cells and isinstance(table[headings["epoch"].label], Time):
         return cells.days("epoch", "tdb")
     years = np.full(len(table), np.nan)
-    description = table[headings["ra"].label].info.description or ""
-    for one in cells.statements:
-        description += f" Ep={one.value}" * (one.key in ("refepoch", "epoch"))
     if "epoch" in cells:
-        earlier, cells.rejected = cells.rejected, {}
-        years = cells.numbers("epoch", u.yr, u.yr)
-        unread, cells.rejected = list(cells.rejected), earlier
-        for row, text in zip(unread, cells.text("epoch")[unread] if unread else [], strict=True):
-            years[row] = float(text[1:]) if re.fullmatch(r"J\d{4}(\.\d*)?", text) else 0.0
-        implausible = (years < _EPOCH_YEARS[0]) | (years > _EPOCH_YEARS[1])
-        cells.reject("epoch", np.flatnonzero(implausible), "is not a year, such as 2016.0")
-    elif stated := re.search(r"Ep(?:och)? ?= ?J?(\d{4}(?:\.\d+)?)(?!\d)", description):
-        years[:] = float(stated[1])
-    elif "designation" in (labels := {label.casefold(): label for label in table.colnames}):
-        names = np.asarray(table[labels["designation"]]).astype(str)
+        texts, row = np.unique(cells.text("epoch"), return_inverse=True)
+        years = np.array([_year(text) for text in texts.tolist()])[row]
+        cells.reject("epoch", np.flatnonzero(np.isinf(years)), "is not a year, such as 2016.0")
+    elif said := [_year(one.value) for one in cells.statements if one.key in ("refepoch", "epoch")]:
+        years[:] = said[0] if np.isfinite(said[0]) else np.nan
+    elif label := next((name for name in table.colnames if name.lower() == "designation"), None):
         for release, year in _GAIA_EPOCHS.items():
-            years[np.strings.startswith(names, release)] = year
+            years[np.strings.startswith(np.asarray(table[label]).astype(str), release)] = year
     return _days(years)
+
+
+def _year(text: str) -> float:
+    """NaN for a blank, and infinity for what is no Julian year."""
+    if text.casefold() in BLANKS:
+        return np.nan
+    year, rest = number_and_word(text.lstrip("Jj"))
+    return year if EPOCH_YEARS[0] <= year <= EPOCH_YEARS[1] and not rest else np.inf

@@ -65,6 +65,7 @@ def vizier():
         coordinates(obstime="J2016"),
         QTable({"star": coordinates(obstime="J2016")}),
         vizier(),
+        Table(without("ref_epoch"), meta={"comments": ["epoch: J2016.0"]}),
         without("ref_epoch") | {"DESIGNATION": ["Gaia DR3 4472832130942575872", "Gaia DR3 7"]},
         GAIA | {"ref_epoch": ["J2016.0", "2016"]},
         GAIA | {"ref_epoch": Time(["J2016", "J2016"])},
@@ -96,7 +97,9 @@ def test_another_frame_is_converted():
     [
         (coordinates(), "no epoch.*obstime"),
         (without("ref_epoch"), "no epoch.*ref_epoch"),
-        (without("pmra"), "half of a proper motion"),
+        (without("pmdec"), "half of a proper motion"),
+        (without("pmra", "pmdec") | {"mu_alpha": [1, 2]}, "may be a proper motion"),
+        (Table(GAIA, meta={"RADESYS": "FK4"}), "frame or equinox 'FK4'"),
         (without("dec"), "ra and dec"),
         (GAIA | {"ref_epoch": [2016.0, 57388.5]}, "row 2.*not a year"),
         (GAIA | {"dec": [4.7, 91.0]}, "row 2.*-90 to 90"),

@@ -10,7 +10,7 @@ from astropy.table import QTable
 from ..._errors import InputError
 from ..._tables._measures import measure
 from ...sky import occultations
-from ...sky._stars import as_stars
+from ...sky._stars import EPOCH_YEARS, as_stars
 from .. import _inputs, _options, _output, _spk, _values
 
 _DAYS = 365
@@ -57,7 +57,7 @@ def _miss(text: str) -> u.Quantity:
 
 
 def _year(text: str) -> float:
-    if not 1800 <= (year := _values.number(text.lstrip("Jj"))) <= 2200:
+    if not EPOCH_YEARS[0] <= (year := _values.number(text.lstrip("Jj"))) <= EPOCH_YEARS[1]:
         raise InputError("is not a year, such as 2016.0")
     return year
 
