@@ -25,7 +25,7 @@ from ._doubts import warn_doubts
 from ._failures import warn_failures
 from ._model import Model
 from ._partials import sample_with_partials
-from ._path_encounters import mutual_encounters, path_encounters
+from ._paths._encounters import mutual_encounters, path_encounters
 from ._sampled import approach_sigmas
 from ._sampling import find_encounters, sample
 from ._target_plane import Sigmas, b_plane, coasting, sigmas, speed_at_infinity

@@ -27,12 +27,12 @@ from ..orbits._states import Photometry, Status
 from ..planets._kernel import Kernel, open_kernel
 from ..planets._spk import SpkFile
 from ._failures import warn_failures
+from ._lookalikes import warn_self_attraction
 from ._model import Model, portable, resolve_model
 from ._paths._bodies import Bodies
 from ._paths._files import file_content, read_file, small_bodies
 from ._paths._integration import integrate
 from ._paths._records import SLACK, Records
-from ._roots import Grid, with_insets
 from ._sampling import Samples
 
 
@@ -100,6 +100,7 @@ class Trajectory:
         span = interval(start, stop)
         if span[0] == span[1]:
             raise InputError("a trajectory needs a span: stop must be after start")
+        warn_self_attraction(orbit, model)
         trajectory = cls._integrated(orbit, *span, model, Run(workers, executor, progress))
         trajectory._warn(trajectory._shortfall(*span))
         return trajectory
@@ -299,22 +300,6 @@ class Trajectory:
             )
         return state + kernel.state("sun", days)
 
-    def _grid(self, start: float, stop: float, step: float, other: "Trajectory | None") -> Grid:
-        """Times at most `step` apart over a span, for each body that has any records.
-
-        They include the joints of its records, and of the `other`'s, so that the turns of a fast
-        satellite are not passed over.
-        """
-        shared = [np.linspace(start, stop, int((stop - start) / step) + 2)]
-        shared += [] if other is None else other._records.joints(other._bodies.row[0])
-        each = []
-        for row in self._bodies.row:
-            joints = self._records.joints(row)
-            days = np.unique(np.concatenate([*shared, *joints] if joints else [[]]))
-            each.append(days[(days >= start) & (days <= stop)])
-        body = np.repeat(np.arange(self.size), list(map(len, each)))
-        return with_insets(Grid(body, np.concatenate([[], *each])))
-
     def _shortfall(self, start: float, stop: float) -> NDArray[np.uint8]:
         """The `Status` of each body over a span: why it does not cover all of it, if not."""
         whole = [
@@ -335,8 +320,9 @@ class Trajectory:
         if self.size and (outside := days[(days < start - SLACK) | (days > stop + SLACK)]).size:
             date, first, last = map(iso_date, (outside[0], start, stop))
             exactly = f" (JD {J2000 + start:.6f} to {J2000 + stop:.6f} TDB)"
+            names = first_few(self._names(range(self.size)[:5]), self.size)
             raise OutOfRangeError(
-                f"{date} is outside the trajectory of {first_few(self._bodies.name)}, which spans "
+                f"{date} is outside the trajectory of {names}, which spans "
                 f"{first} to {last}{exactly * (date in (first, last))}: choose other times, or "
                 f"{'get a longer file' if self._orbit is None else 'make a longer trajectory'}"
             )
@@ -357,12 +343,6 @@ def as_bodies(orbit: Any, model: Model | str | None) -> tuple[Orbit | Trajectory
     """The arguments `orbit` and `model` of a function that also takes a trajectory."""
     if isinstance(orbit, Trajectory):
         return orbit, orbit._model if model is None else resolve_model(model)
-    return as_orbit(orbit), resolve_model(model)
-
-
-def grid_size(start: float, stop: float, step: float, other: Any) -> int:
-    """About how many times `Trajectory._grid` gives to each body."""
-    size = int((stop - start) / step) + 4
-    return size + (
-        len(other._grid(start, stop, np.inf, None).days) if isinstance(other, Trajectory) else 0
-    )
+    orbit, model = as_orbit(orbit), resolve_model(model)
+    warn_self_attraction(orbit, model)
+    return orbit, model

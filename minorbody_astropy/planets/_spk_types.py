@@ -87,8 +87,8 @@ def _difference_records(extended: bool, words: Words, start: float, stop: float)
     """With δ the time from a record's epoch, the acceleration is Σ Dₖ Π (δ + Gⱼ₋₁) / Gⱼ."""
     dimension, size, ends = _difference_layout(extended, words)
     _expect(np.all(np.diff(ends) >= 0))
-    last = min(ends.searchsorted(stop), len(ends) - 1)
-    first = min(ends.searchsorted(start, side="right"), last)
+    last = min(int(ends.searchsorted(stop)), len(ends) - 1)
+    first = min(int(ends.searchsorted(start, side="right")), last)
     rows = words.read(first * size, (last + 1) * size).reshape(-1, size)
     begin, epoch = np.append(start, ends[first:last]), rows[:, 0]
     low, high = np.minimum(begin, epoch), np.maximum(ends[first : last + 1], epoch)

@@ -55,7 +55,7 @@ def fit_segments(motion: Motion, joints: Floats) -> Iterator[EqualRecords]:
     That is one segment, unless a flyby or a jump would make its records too many.
     """
     start, stop = joints[[0, -1]]
-    count, pending = 1, np.zeros(1)
+    count, pending = 1, np.arange(1)
     while count <= _MOST_EQUAL_RECORDS:
         length = (stop - start) / count
         _, good = _fit(motion, start + length * pending, start + length * (pending + 1))

@@ -99,11 +99,11 @@ def _origin(file: SpkFile, arcs: list[Arc | None], kernel: KernelName, depth: in
     if depth > _LONGEST_CHAIN:
         raise FormatError(f"{file.path} gives its bodies about one another, in a circle")
     spans: dict[int, tuple[float, float]] = {}
-    for arc in filter(None, arcs):
-        for center in set(arc.center.tolist()) - {SUN}:
-            rows = arc.center == center
+    for series, end, centers_of_records in filter(None, arcs):
+        for center in set(centers_of_records.tolist()) - {SUN}:
+            rows = centers_of_records == center
             start, stop = spans.get(center, (np.inf, -np.inf))
-            spans[center] = min(start, arc.series.begin[rows][0]), max(stop, arc.end[rows][-1])
+            spans[center] = min(start, series.begin[rows][0]), max(stop, end[rows][-1])
     centers = {}
     for center, span in spans.items():
         arc = _barycenter(file, *span) if center == BARYCENTER else _in_au(file.arc(center, *span))

@@ -11,8 +11,8 @@ import erfa
 import numpy as np
 
 from ..._limits import check_rows
+from ..._roots import Grid, evaluate, with_insets, zeros
 from ..._units import KM_PER_AU, Floats, Integers
-from ...dynamics._roots import Grid, evaluate, with_insets, zeros
 from ...planets._bodies import RADIUS_KM
 from .._deflection import deflect
 from .._sightlines import Sightlines
@@ -83,7 +83,7 @@ def search(index: StarIndex, reach: Reach, scene: Scene) -> tuple[Any, ...]:
         seen, behind = _places(rows, stars.take(pair))
         return dot(seen - behind, turning(rows.offset, rows.offset_rate)[:, 3:])
 
-    ends = Grid(np.arange(len(star)).repeat(2), grid.days[first[:, None] + [0, 1]].ravel())
+    ends = Grid(np.arange(len(star)).repeat(2), grid.days[first[:, None] + np.arange(2)].ravel())
     ends = with_insets(ends)
     times, least = zeros(parting, ends, evaluate(parting, ends))
     pair, days = times.take(least)
@@ -122,7 +122,7 @@ def _candidates(
         close = norm(toward - part[:, None] * along) <= margin[piece] + wander[star]
         pieces.append(first[piece[close]])
         stars.append(star[close])
-        check_rows(total := total + np.count_nonzero(close), "the passages of stars")
+        check_rows(total := total + len(stars[-1]), "the passages of stars")
     return np.concatenate(pieces), np.concatenate(stars)
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
+from ..._roots import Curves, Grid, evaluate, zeros
 from ..._units import GAUSS_GM, J2000, Booleans, Floats, Integers
-from ...dynamics._roots import Curves, Grid, evaluate, zeros
 from .._magnitudes import magnitude
 from .._sightlines import Sightlines
 from .._vectors import dot, norm

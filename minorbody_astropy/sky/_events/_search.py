@@ -10,13 +10,14 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from ..._errors import InputError
+from ..._roots import Curves, Grid, resolve, turns
 from ..._tasks import ProgressBar, Run, completed
 from ..._time._scales import interval, one_time, time_from_days
 from ..._units import Booleans, Floats, Integers
 from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model, portable
-from ...dynamics._roots import Curves, Grid, resolve, turns
-from ...dynamics._trajectory import Trajectory, grid_size
+from ...dynamics._path_grid import batches, first_grid, shared_times
+from ...dynamics._trajectory import Trajectory
 from ...orbits._orbit import Orbit
 from ...orbits._states import Photometry
 from ...planets._kernel import open_kernel
@@ -29,9 +30,6 @@ _Found = TypeVar("_Found")
 
 #: Days between the first times of a search from the ground, where the Earth's turn sets the pace.
 GROUND_STEP = 1 / 6
-
-_GRID_ROWS = 2**18  # in a batch: some 100 MB
-_MOST_BODIES = 2048  # in a batch
 
 
 class Request(NamedTuple):
@@ -107,8 +105,8 @@ class Scene:
         `measure` gives columns: six for each vector and its rate, and then up to five of any kind.
         """
         start, stop, _, observer, *_ = self.request
-        moving = observer if isinstance(observer, Trajectory) else None
-        return resolve(measure, self.paths._grid(start, stop, step, moving), _too_long)
+        grid = first_grid(self.paths, shared_times(start, stop, step, observer))
+        return resolve(measure, grid, _too_long)
 
 
 def _too_long(before: Floats, after: Floats, length: Floats) -> Booleans:
@@ -135,25 +133,19 @@ def in_batches(
     if isinstance(bodies, Trajectory):
         bodies._check_span([request.start, request.stop])
         run = run._replace(executor=None)  # there is nothing to propagate
-    each = grid_size(request.start, request.stop, step, request.observer)
-    size = min(max(_GRID_ROWS // each, 1), _MOST_BODIES)
-    firsts = range(0, max(bodies.size, 1), size)
-    batches = (bodies[first : first + size] for first in firsts)
+    parts = batches(bodies.size, shared_times(request.start, request.stop, step, request.observer))
     results, status = {}, np.zeros(bodies.size, np.uint8)
     task = functools.partial(_search_batch, search, request)
-    with (
-        ProgressBar(len(firsts), run.progress) as bar,
-        contextlib.closing(completed(task, batches, len(firsts), run)) as outcomes,
-    ):
+    outcomes = completed(task, map(bodies.__getitem__, parts), len(parts), run)
+    with ProgressBar(len(parts), run.progress) as bar, contextlib.closing(outcomes):
         for number, (found, fates) in outcomes:
-            first = firsts[number]
-            results[first], status[first : first + size] = found, fates
+            results[number], status[parts[number]] = found, fates
             bar.advance()
     if isinstance(bodies, Trajectory):
         bodies._warn(status)
     else:
         warn_failures(bodies, status)
-    return [(first, results[first]) for first in firsts]
+    return [(some.start, results[number]) for number, some in enumerate(parts)]
 
 
 def _search_batch(
@@ -166,9 +158,9 @@ def _search_batch(
         return search(Scene(bodies, request)), bodies._shortfall(start, stop)
 
 
-def by_time(batches: list[tuple[int, Any]]) -> list[NDArray[Any]]:
+def by_time(results: list[tuple[int, Any]]) -> list[NDArray[Any]]:
     """The arrays of all batches, which begin with bodies and days, joined and in order of time."""
-    numbered = [(first + body, *rest) for first, (body, *rest) in batches]
+    numbered = [(first + body, *rest) for first, (body, *rest) in results]
     arrays = [np.concatenate(parts) for parts in zip(*numbered, strict=True)]
     order = np.lexsort(arrays[:2])
     return [array[order] for array in arrays]

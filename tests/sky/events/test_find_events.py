@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import minorbody_astropy as mb
 from benchmarks.events import disagreements
-from minorbody_astropy.sky._events import _search
+from minorbody_astropy.dynamics import _path_grid
 
 ORBITS = mb.read_orbits("example:orbits.ecsv")
 DAILY = ["rise", "transit", "set"]
@@ -128,7 +128,7 @@ def test_batches_workers_and_trajectories_change_nothing(monkeypatch):
     request = "2027-01-01", "2027-01-09", DAILY + YEARLY, "568"
     expected = mb.find_events(ORBITS, *request, workers=1)
     paths = mb.Trajectory.from_orbit(ORBITS, *request[:2])
-    monkeypatch.setattr(_search, "_MOST_BODIES", 2)
+    monkeypatch.setattr(_path_grid, "_MOST_BODIES", 2)
     with ThreadPoolExecutor(2) as pool:
         for bodies, where in [(ORBITS, {"executor": pool}), (paths, {"workers": 2})]:
             table = mb.find_events(bodies, *request, **where)

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._tasks import Run
-from .._units import Booleans, Floats, Integers
-from ..orbits._orbit import Orbit
-from ..planets._bodies import RADIUS_KM
-from ..planets._kernel import Kernel, open_kernel
-from ..planets._series import LINKS
-from ._engine._encounters import EVENT
-from ._model import Model
-from ._roots import Grid, resolve, turns, zeros
-from ._trajectory import Trajectory, grid_size
+from ..._roots import Grid, resolve, turns, zeros
+from ..._tasks import Run
+from ..._units import Booleans, Floats, Integers
+from ...orbits._orbit import Orbit
+from ...planets._bodies import RADIUS_KM
+from ...planets._kernel import Kernel, open_kernel
+from ...planets._series import LINKS
+from .._engine._encounters import EVENT
+from .._model import Model
+from .._path_grid import batches, first_grid, shared_times
+from .._trajectory import Trajectory
 
 _STEP = 2.0  # days: a dozen to the month in which the Moon, and the Earth with it, goes round
-_GRID_ROWS = 2**18  # searched at a time
 # The propagator ends a path on the surface to a rounding error, on either side. This is 6 cm.
 _SKIN = 1 + 1e-8
 
@@ -90,10 +90,10 @@ def _encounters(
         return _distance(state) - _SKIN * radius
 
     found = [np.empty(0, EVENT)]
-    size = max(_GRID_ROWS // grid_size(start, stop, _STEP, other), 1)
-    for first in range(0, paths.size, size):
-        body, days = paths.ravel()[first : first + size]._grid(start, stop, _STEP, other)
-        grid, states = resolve(about, Grid(first + body, days), too_long)
+    shared = shared_times(start, stop, _STEP, other)
+    for some in batches(paths.size, shared):
+        body, days = first_grid(paths[some], shared)
+        grid, states = resolve(about, Grid(some.start + body, days), too_long)
         for function in (recession, height) if radius else (recession,):
             times, upward = zeros(lambda *at, f=function: f(about(*at)), grid, function(states))
             body, days = times.take(upward if function is recession else ~upward)

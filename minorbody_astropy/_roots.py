@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._units import Booleans, Floats, Integers
+from ._units import Booleans, Floats, Integers
 
 #: From a curve's index and a day, for each of k, to k values or k rows of them. NaN is "not known".
 Curves: TypeAlias = Callable[[Integers, Floats], Floats]
@@ -154,7 +154,7 @@ def _close_in(function: Curves, low: Grid, b: Floats, fa: Floats, fb: Floats) ->
         going = ~np.isnan(fb) & ((np.abs(c - b) > _TOLERANCE) | (step == 0))
         if not going.any():
             break
-        pending, a, b, c, fa, fb = (field[going] for field in (pending, a, b, c, fa, fb))
+        pending, (a, b, c, fa, fb) = pending[going], np.array([a, b, c, fa, fb])[:, going]
         fc = evaluate(function, Grid(curve[pending], c))
         with np.errstate(invalid="ignore", divide="ignore"):
             shrink = 1 - fc / fb
