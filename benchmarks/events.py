@@ -88,7 +88,7 @@ def completeness() -> list[tuple[str, str, str]]:
     chosen = {name: rng.choice(len(catalogues[name]), files[name], replace=False) for name in files}
     # Half of the near-Earth orbits are those that come closest in the span.
     start, nea = Time("2019-01-01"), catalogues["NEA_2019.txt.gz"]
-    flybys = mb.close_approaches(nea, start, start + 30 * u.day, within=0.3 * u.au, workers=1)
+    flybys = mb.close_approaches(nea, start, start + 15 * u.day, within=0.3 * u.au, workers=1)
     flybys.sort("distance")
     closest = list(dict.fromkeys([*flybys["index"][:150], *chosen["NEA_2019.txt.gz"]]))
     chosen["NEA_2019.txt.gz"] = closest[:300]
@@ -96,8 +96,8 @@ def completeness() -> list[tuple[str, str, str]]:
     orbits = mb.propagate(orbits, start, workers=1)
     results = []
     for work, request in {
-        "rise, transit, set; 30 days at 60° N, every 2 minutes": (
-            30, DAILY, EarthLocation.from_geodetic(25, 60), 1 / 720
+        "rise, transit, set; 15 days at 60° N, every 2 minutes": (
+            15, DAILY, EarthLocation.from_geodetic(25, 60), 1 / 720
         ),
         "the other events; 2 years, every 3 hours": (730, YEARLY, "500", 1 / 8),
     }.items():  # fmt: skip

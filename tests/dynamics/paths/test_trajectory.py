@@ -18,7 +18,8 @@ from tests.dynamics.paths.spice import (
     tdb,
 )
 
-ORBITS = mb.read_orbits("example:orbits.ecsv")
+UNCERTAIN = mb.read_orbits("example:orbits.ecsv")
+ORBITS = UNCERTAIN.replace(covariance=None)
 APOPHIS = ORBITS["Apophis"]
 START, STOP = Time(["2029-01-01", "2030-01-01"], scale="tdb")
 FLYBY = 10695.4070  # days from J2000
@@ -164,10 +165,12 @@ def test_an_ephemeris_is_that_of_the_orbit_from_the_first_moment():
 
 
 def test_close_approaches_are_those_of_the_orbit():
-    span = Time(["2027-01-01", "2034-01-01"], scale="tdb")
-    options = {"body": ["earth", "moon"], "within": 0.5 * u.au}
-    found = mb.close_approaches(Trajectory.from_orbit(ORBITS, *span), *span, **options)
-    expected = mb.close_approaches(ORBITS, *span, **options)
+    span = Time(["2027-01-01", "2030-01-01"], scale="tdb")
+    options = {"body": ["earth", "moon"], "within": 1.5 * u.au}
+    paths = Trajectory.from_orbit(UNCERTAIN, *span, model="de440")
+    found = mb.close_approaches(paths, *span, **options)
+    expected = mb.close_approaches(UNCERTAIN, *span, **options, model="de440")
+    assert u.allclose(found["time_sigma"].filled(0), expected["time_sigma"].filled(0), rtol=1e-3)
     assert found.colnames == expected.colnames
     assert_array_equal(found["index", "body"], expected["index", "body"])
     assert abs(found["time"] - expected["time"]).max() < 0.1 * u.s
