@@ -1,6 +1,8 @@
 """The cells of a table's columns as plain numbers, days and text."""
 
 import copy
+import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -19,6 +21,8 @@ from ._strings import TEXT
 from ._time_notes import check_place, count_of, scale_column, scale_name, scale_of, table_scale
 
 BLANKS = ("", "-", "--", "n.a.", "n/a", "na", "<na>", "nan", "nat", "none", "null")
+# Thousands are certain only beside a decimal mark of the other kind, or if spaces part them.
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+|(?<= \d{3}))")
 _LARGEST_JD = 1e7  # a larger number is a date written as 20250403.5
 # A spreadsheet counts its days from 1899 December 30, which is this MJD. Its counts for the years
 # 1927 to 2040 are also the MJDs of 1886 to 1999. One for 2061 is rather the MJD of 2020.
@@ -243,8 +247,10 @@ def _as_text(cell: Any) -> str:
 
 
 def _as_number(text: str) -> float | None:
-    """Also reads a typographic minus and Fortran's 1.5D-8. None if it is no number."""
-    text = text.casefold()
+    """Also reads a typographic minus, 2,460,000.5 and Fortran's 1.5D-8. None if it is no number."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "").replace(",", ".")
     if text in BLANKS:
         return np.nan
     try:

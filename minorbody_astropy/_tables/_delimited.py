@@ -17,7 +17,7 @@ MAX_COLUMNS = 1000
 _MAX_CELL_LINES, _MAX_SPANNED_LINE = 20, 5000  # joined, they stay within a line's limit
 _ROWS_SAMPLED = 20  # to tell padding from a stray delimiter: a stray is not on every one of 20
 _DELIMITERS = ",;\t| "
-_RULE = re.compile(r"[-=+:|* ]+|\$\$SOE,*")
+_RULE = re.compile(r"[-=+:|* ]+|```\w*|\$\$SOE,*")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _DECIMAL_POINT = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")

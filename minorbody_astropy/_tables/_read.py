@@ -16,7 +16,7 @@ from ._ecsv import ecsv_batches, is_ecsv
 from ._formats._parquet import read_parquet
 from ._problems import Problems
 from ._source import MAX_BYTES, Source
-from ._strings import compact
+from ._strings import TEXT, compact
 from ._xml import is_xml
 
 IsHeader: TypeAlias = Callable[[list[str]], bool]
@@ -53,12 +53,18 @@ def table_batches(source: Source, is_header: IsHeader, problems: Problems) -> It
         yield from delimited_batches(source, header, problems)
 
 
-def delimited_batches(source: Source, header: Header, problems: Problems) -> Iterator[Batch]:
-    """The rows below a header, in columns of text."""
+def delimited_batches(
+    source: Source, header: Header, problems: Problems, *, passed_on: bool = True
+) -> Iterator[Batch]:
+    """The rows below a header, in columns of text.
+
+    Columns that may be `passed_on` to the user get ordinary strings, which takes twice as long.
+    """
     rows, names = read_rows(source, header, problems), distinct(header.names)
     meta = {"comments": comments(header)}
     while batch := dict(itertools.islice(rows, BATCH_ROWS)):
-        columns = [compact(texts) for texts in zip(*batch.values(), strict=True)]
+        grid = np.array(list(batch.values()), dtype=object if passed_on else TEXT).T
+        columns = [compact(texts.tolist()) if passed_on else texts for texts in grid]
         yield Batch(Table(columns, names=names, meta=meta, copy=False), list(batch))
 
 

@@ -46,6 +46,8 @@ RETYPINGS = {
     "markdown": re.sub(".+", r"|\g<0>|", CSV.replace("H\n", "H\n" + "---," * 8 + "---\n")).replace(
         ",", "|"
     ),
+    "thousands": CSV.replace("2460000.5", '"2,460,000.5"').replace("2460200.5", '"2 460 200,5"'),
+    "code fence": f"```csv\n{CSV}```",
     "header repeated": CSV.replace("Secunda", CSV.split()[0] + "\nSecunda"),
     "upper case": CSV.replace(CSV.split()[0], CSV.split()[0].upper()),
     "other names": CSV.replace("i,node,argp,M", "incl,Omega,omega,ma"),

@@ -35,7 +35,7 @@ def read_csv(source: Source, problems: Problems) -> Iterator[Fields]:
     """Text with a header, and cells parted by commas, semicolons, tabs, bars or spaces."""
     if (header := _header(source)) is None:
         raise FormatError(f"{source.label} has no header such as name,epoch,a,e,i,node,argp,M")
-    for batch in delimited_batches(source, header, problems):
+    for batch in delimited_batches(source, header, problems, passed_on=False):
         yield _orbits(batch, problems)
 
 

@@ -63,8 +63,10 @@ def recognise(table: Any, note: Callable[[str], None], has_frame: bool) -> Table
                 "wrote: remove it if the elements are ecliptic, or else call it refplane"
             )
         del columns["frame"]
-    if "datetimejd" in keys or {"targetname", "nu"} <= keys:  # Horizons, through astroquery
+    if "datetimejd" in keys:  # Horizons, through astroquery
         return content._replace(frame="ecliptic", gm=JPL_GM)
+    if {"targetname", "nu"} <= keys:  # the same, rearranged
+        return content._replace(gm=JPL_GM)
     if keys & {"fullname", "pdes", "spkid"}:
         if {"om", "tp"} <= columns.keys():
             columns["tp_jd"] = columns.pop("tp")  # even when it is as small as an MJD

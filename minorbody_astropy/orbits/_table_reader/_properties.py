@@ -81,7 +81,7 @@ def read_own_columns(cells: Cells) -> dict[str, Any]:
     if "status" in cells:
         words = cells.text("status")
         columns["status"] = np.select([words == s.name.lower() for s in Status], list(Status))
-    if "flag" in cells and "csq" in cells and np.any(~np.isin(cells.text("flag"), ["0", ""])):
+    if "csq" in cells and _filled(cells, "flag"):
         cells.note("some of layup's fits failed, by their flag: select the rows in which it is 0")
     return columns
 

@@ -3,6 +3,7 @@
 A column of one's own is no fault, so these checks go by what the cells hold.
 """
 
+import contextlib
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -72,7 +73,7 @@ def _sample(column: Any) -> list[str]:
     if not isinstance(column, np.ndarray) or column.ndim != 1:
         return []
     values = np.asarray(getattr(column, "unmasked", column))
-    absent = getattr(column, "mask", False) | (values == "" if values.dtype.kind == "U" else False)
+    absent = getattr(column, "mask", False) | (values == "" if values.dtype.kind in "UT" else False)
     rows = np.flatnonzero(~np.broadcast_to(absent, values.shape))[:_SAMPLE]
     texts = (x.decode(errors="replace") if isinstance(x, bytes) else str(x) for x in values[rows])
     return [text[:100].strip() for text in texts if text.strip().casefold() not in BLANKS]
@@ -86,6 +87,8 @@ def _numbers(texts: list[str]) -> Floats:
 
 
 def _is_date(text: str) -> bool:
+    with contextlib.suppress(ValueError):
+        text = f"{float(text.lower().replace('d', 'e')):.1f}"  # as Fortran writes 0.54466E+05
     try:
         date = parse_date(text)
     except InputError:

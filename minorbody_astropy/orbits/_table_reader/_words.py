@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from typing import TypeAlias
 
 import astropy.units as u
@@ -60,7 +61,7 @@ _TIMES = {"d": u.day, "day": u.day, "s": u.s, "sec": u.s, "yr": u.yr}
 def meaning(subject: str, text: str) -> Meaning | None:
     """What a text says of a "frame", "origin", "equinox" or "format". None if it is not known."""
     # Horizons writes "500@10", and "Sun (10) {source: DE441}".
-    plain = re.sub(r"^500@|\{.*\}|\.0+\b|[\W_]", "", text.casefold())
+    plain = re.sub(r"^500@|\{.*\}|\.0+\b|[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
     if subject == "format":
         name = plain.upper().removeprefix("B")
         origin = {"origin": "barycenter" if plain.startswith("b") else "sun"}

@@ -195,6 +195,7 @@ COMET = "name,q,e,i,node,argp,tp", "X,2,0.2,10,80,30,2460000.5"
             "may describe",
         ),
         (COMET, {"when": 60100}, "'when' may be the epoch"),
+        (COMET, {"when": "0.601E+05"}, "'when' may be the epoch"),
         (COMET, {"valid": "2023-05-05"}, "'valid' may be the epoch"),
         (COMET, {"M": 20}, "no column for: epoch"),
     ],
