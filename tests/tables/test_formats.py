@@ -297,7 +297,8 @@ def test_the_library_changes_no_warning_filter_and_no_setting():
         f"{path.relative_to(package)}:{node.lineno}"
         for path in package.rglob("*.py")
         if path != package / "cli" / "_main.py"  # the command has its process to itself
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        and re.search("|".join(shared), source := path.read_text("utf-8"))
+        for node in ast.walk(ast.parse(source))
         if {getattr(node, "attr", None), getattr(node, "id", None)} & shared
     ]
     assert not found
