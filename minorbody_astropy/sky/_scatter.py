@@ -13,6 +13,8 @@ _MOST_STATES = 2**18  # from one call of the propagator: 25 MB
 # ellipse. So none counts as farther than this times the angle that holds nine in ten. For a normal
 # distribution that is five sigmas or more, and changes nothing.
 _FARTHEST = 3.0
+# The ellipse is then widened until, as for a normal distribution, this χ² holds 95% of the samples.
+_CHI2_95 = 5.991
 
 
 def position_scatter(
@@ -38,23 +40,39 @@ def position_scatter(
             rows, min(len(rows), len(rows) * len(samples) // _MOST_STATES + 1)
         ):
             seen = sample(samples._states(), days[part], model, run, observer=observer[part])
-            steps = _unrolled(seen.barycentric[..., :3] - observer[part], offset[part])
-            survivors = np.isfinite(steps[..., 0]).sum(axis=0)
-            steps = np.nan_to_num(steps)
-            with np.errstate(invalid="ignore"):
-                scatter[part] = np.einsum("nki,nkj->kij", steps, steps) / survivors[:, None, None]
+            offsets = seen.barycentric[..., :3] - observer[part]
+            scatter[part] = _moments(*_unrolled(offsets, offset[part]))
     return scatter
 
 
-def _unrolled(offsets: Floats, own: Floats) -> Floats:
-    """Displacements (n, k, 3) from `own` that give, to first order, the angles and distances."""
+@np.errstate(invalid="ignore")
+def _unrolled(offsets: Floats, own: Floats) -> tuple[Floats, Floats]:
+    """Steps (n, k, 3) across and along `own`, as long as the angles and the distances are."""
     distance = np.linalg.norm(own, axis=-1, keepdims=True)
     sight, distances = own / distance, np.linalg.norm(offsets, axis=-1, keepdims=True)
     along = np.vecdot(offsets, sight)[..., None]
     across = offsets - along * sight
     width = np.linalg.norm(across, axis=-1, keepdims=True)
     arc = distance * np.arctan2(width, along)
-    ranked = np.sort(arc, axis=0)  # the lost come last
-    nine_in_ten = np.take_along_axis(ranked, np.isfinite(arc).sum(0, keepdims=True) * 9 // 10, 0)
-    arc = np.minimum(arc, _FARTHEST * nine_in_ten)
-    return across * arc / np.where(width > 0, width, 1.0) + (distances - distance) * sight
+    return across * arc / np.where(width > 0, width, 1.0), (distances - distance) * sight
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def _moments(across: Floats, along: Floats) -> Floats:
+    """Second moments (k, 3, 3) of the samples that are not lost, made fit to draw an ellipse by."""
+    alive = np.isfinite(across[..., 0])
+    across, along, count = np.nan_to_num(across), np.nan_to_num(along), alive.sum(axis=0)
+
+    def moments(steps: Floats) -> Floats:
+        return np.einsum("nki,nkj->kij", steps, steps) / np.maximum(count, 1)[:, None, None]
+
+    def holding(share: float, sizes: Floats) -> Floats:
+        ranked = np.sort(np.where(alive, sizes, np.inf), axis=0)
+        return ranked[(share * count).astype(int), np.arange(len(count))]
+
+    arc = np.linalg.norm(across, axis=-1)
+    drawn_in = across * np.fmin(1, _FARTHEST * holding(0.9, arc) / arc)[..., None]
+    inverse = np.linalg.pinv(moments(drawn_in), rtol=1e-13, hermitian=True)
+    needed = holding(0.95, np.einsum("nki,kij,nkj->nk", across, inverse, across)) / _CHI2_95
+    result = moments(drawn_in * np.sqrt(np.maximum(needed, 1))[:, None] + along)
+    return np.where(count[:, None, None] > 0, result, np.nan)

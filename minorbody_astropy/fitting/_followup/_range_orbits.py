@@ -5,15 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import InputError, warn
+from ..._errors import ConvergenceError, InputError, warn
 from ..._limits import check_rows
 from ..._tasks import Run
 from ...dynamics._model import Model, resolve_model
 from ...orbits._orbit import Orbit
 from ...planets._kernel import open_kernel
-from .._clones import generator
+from .._clones import generator, sample_orbits
+from .._fit import fit_quietly
 from .._prepare import Prepared, prepare
 from .._ranging._solution import SIZE, Ranged, range_rows
+
+# Beyond these, least squares is tried first: it is quicker, and surer with outliers and long gaps.
+_SHORT_DAYS, _SHORT_ROWS = 3.0, 20
+# An uncertainty of position, as a part of the distance. The prior goes roughly as the square of the
+# distance, so across this it shifts the samples by a fiftieth of a sigma.
+_NARROW = 0.01
 
 
 def range_orbits(
@@ -96,5 +103,26 @@ def range_object(
     prepared: Prepared, size: int, rng: np.random.Generator, model: Model, run: Run
 ) -> Ranged:
     """The orbit of the one object that has been `prepared`."""
-    orbit, doubts = range_rows(prepared.arcs.places().rows, size, rng, model, run)
-    return Ranged(orbit.replace(name=prepared.names[0]), doubts)
+    rows, every = prepared.arcs.places().rows, prepared.arcs.rows
+    is_long = np.ptp(rows["day"]) > _SHORT_DAYS or len(rows) > _SHORT_ROWS or len(every) > len(rows)
+    fit = fit_quietly(prepared.table, model) if is_long else None
+    if fit is None or not fit.converged or not _is_narrow(fit.orbit, model):
+        try:
+            orbit, doubts = range_rows(rows, size, rng, model, run)
+        except ConvergenceError:
+            if fit is None or not fit.converged:
+                raise
+        else:
+            echoes = ["the radar echoes are not used"] * (len(every) > len(rows))
+            return Ranged(orbit.replace(name=prepared.names[0]), doubts + echoes)
+    samples = sample_orbits(fit.orbit, size, rng)
+    doubts = [fit.message] if fit.message and fit.message != prepared.notice else []
+    return Ranged(fit.orbit.replace(covariance=None, samples=samples), doubts)
+
+
+def _is_narrow(orbit: Orbit, model: Model) -> bool:
+    assert orbit.covariance is not None
+    (day,), (state,), *_ = orbit._states()
+    kernel = open_kernel(model.kernel)
+    distance = np.linalg.norm((state + kernel.state("sun", day) - kernel.state("earth", day))[:3])
+    return bool(np.sqrt(np.trace(orbit.covariance[:3, :3])) < _NARROW * distance)

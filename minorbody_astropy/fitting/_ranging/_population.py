@@ -96,7 +96,7 @@ def density(state: Floats, distance: Floats, dimming: Floats, mag: float) -> Flo
     e = np.sqrt(np.abs(1 - h2 / (GAUSS_GM * a)))
     inc = np.degrees(np.arccos(momentum @ ECLIPTIC_TO_ICRF[:, 2] / np.sqrt(h2)))
     number = {name: _per_magnitude(name, dimming, mag) for name in _COUNTS}
-    number["near-Earth"] *= _FAVOUR * (1 + _FAVOURED_WITHIN / (distance + _FAVOURED_FULLY))
+    number["near-Earth"] *= _FAVOUR * nearness(distance)
 
     total, q, log_a = np.zeros(len(state)), a * (1 - e), np.log(a)
     for family, scale in zip(_FAMILIES, _scales(), strict=True):
@@ -110,6 +110,11 @@ def density(state: Floats, distance: Floats, dimming: Floats, mag: float) -> Flo
     slow = _maxwell(v2, _COMET_SPEED**2 * 2 * GAUSS_GM / r)
     fast = _maxwell(v2, _INTERSTELLAR_SPEED**2)
     return total + number["comets"] / r * (slow + _INTERSTELLAR_SHARE * (fast - slow))
+
+
+def nearness(distance: Floats) -> Floats:
+    """The factor by which a near-Earth orbit is favoured for passing close."""
+    return 1 + _FAVOURED_WITHIN / (distance + _FAVOURED_FULLY)
 
 
 def _bell(x: Floats, centre: float, sigma: float) -> Floats:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._tasks import Run
-from ..._units import Floats, Integers
+from ..._units import Booleans, Floats, Integers
 from ...dynamics._model import Model
 from ._population import KM_S
 from ._track import RADIAL, RATES, Track
@@ -24,6 +24,7 @@ FASTEST = 150 * KM_S  # relative to the Earth: twice the speed of a comet that m
 _FIRST_REACH, _GROWTH = 0.6, 6.0  # days on each side: one night, and then by this factor
 _LINEAR = 3.0  # standard deviations: so short a correction is not checked by another orbit
 _WEAK_TIDE = 3e-3  # below this, straight-line derivatives give sigmas to a part in 300
+_MANY_TURNS = 10.0  # a tide at which a satellite goes right round in the arc: costly, and no use
 _FINE, _HOPELESS = 1.0, 20.0  # standard deviations: between neighbours; behind the best
 _MOST_CORRECTIONS, _MOST_REFINEMENTS, _MOST_PIECES, _MOST_NODES = 12, 8, 12, 500
 
@@ -79,7 +80,7 @@ def scan(rows: Any, model: Model, run: Run) -> tuple[Track, Ridge]:
     while len(track.rows) < len(rows) and len(ridge.distance):
         reach = max(_GROWTH * reach, apart[apart > reach].min())
         track = Track(rows[apart <= reach], reference, model, run)
-        ridge = ridge.take(_worth_keeping(track, ridge))
+        ridge = ridge.take(_worth_keeping(ridge))
         ridge = _refined(track, _fitted(track, ridge.distance, ridge.point))
     return track, ridge
 
@@ -90,12 +91,10 @@ def gain(design: Floats) -> Floats:
     return np.linalg.solve(r, q.mT)
 
 
-def _worth_keeping(track: Track, ridge: Ridge) -> Any:
-    """The fits that may yet prove best, with their neighbours. A satellite is costly to follow."""
+def _worth_keeping(ridge: Ridge) -> Booleans:
+    """The fits that may yet prove best, with their neighbours."""
     close = _behind(ridge, np.linalg.norm(ridge.residual, axis=1)) < _HOPELESS
-    close = np.convolve(close, np.ones(3))[1:-1] > 0
-    circling = track.is_bound(track.states(ridge.distance, ridge.point))
-    return close & ~(circling & (track.tides(ridge.distance)[1] > 100))
+    return np.convolve(close, np.ones(3))[1:-1] > 0
 
 
 def _fitted(track: Track, distance: Floats, point: Floats) -> Ridge:
@@ -117,7 +116,10 @@ def _corrected(track: Track, distance: Floats, point: Floats, *, exact: bool) ->
     for attempt in range(_MOST_CORRECTIONS):
         speed = np.hypot(distance * np.hypot(*point[:, RATES].T), point[:, RADIAL])
         # Twice the limit, so that the nodes bracket every orbit that is within it.
-        distance, point = distance[speed < 2 * FASTEST], point[speed < 2 * FASTEST]
+        sound = speed < 2 * FASTEST
+        if (circling := track.tides(distance)[1] > _MANY_TURNS).any():
+            sound &= ~(circling & track.is_bound(track.states(distance, point)))
+        distance, point = distance[sound], point[sound]
         if not len(distance):
             break
         fit = _linearised(track, distance, point, exact)

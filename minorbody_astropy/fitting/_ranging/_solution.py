@@ -10,10 +10,10 @@ from ..._time._scales import iso_text, time_from_days
 from ..._units import Floats
 from ...dynamics._model import Model
 from ...orbits._fields import Fields
-from ...orbits._kepler import kepler
 from ...orbits._orbit import Orbit
 from ...orbits._samples import stored_form
 from ...orbits._states import Photometry
+from ._population import nearness
 from ._posterior import Posterior, Trials
 from ._ridge import Ridge, scan
 from ._track import RADIAL, RATES, Track
@@ -22,7 +22,9 @@ SIZE = 1000  # samples, where the caller cannot say: enough to see odds of 1%
 
 _BATCH = 5000  # samples at a time, which bounds the memory
 _MOST_ROWS = 120  # of a longer arc, so many are used; its weights are then a little too low
-_NEIGHBOURS = 0.03  # the share of the samples that the representative is the mean of
+# The representative is the mean of the most typical tenth of the thickest 30% of the samples. With
+# fewer it would change much with the seed. The thickest part is found in some twenty steps.
+_THICKEST, _NEIGHBOURS, _CLIMBS = 0.3, 0.1, 25
 
 # Round figures, far beyond what chance does to a sound tracklet.
 _UNLIKELY = 1e-6  # the chance of a χ² at which the worst position is left out
@@ -115,13 +117,22 @@ def _worst_row(track: Track, ridge: Ridge) -> int:
 
 
 def _representative(posterior: Posterior, trials: Trials) -> Trials:
-    """The orbit amid the samples: on the next day's sky above all, and in distance and speed."""
+    """The orbit where the samples are thickest on the next day's sky, and typical of those there.
+
+    The cloud has a long tail on the side of nearby orbits, so its middle is a worse place to point.
+    """
     track, ridge = posterior.track, posterior.ridge
-    ahead = track.elapsed.max() + 1
-    offset = kepler(track.states(trials.distance, trials.point), ahead) - kepler(track.earth, ahead)
-    sight = offset[:, :3] / np.linalg.norm(offset[:, :3], axis=1, keepdims=True)
-    apart = 9 * _from_median(sight) + _from_median(np.log(trials.distance)[:, None])
-    apart += _from_median(trials.point[:, RADIAL, None])
+    sight = track.sight_next_day(trials.distance, trials.point)
+    # Nearby orbits are favoured so that the cloud covers them. That should not move the best guess.
+    peak, plain = np.median(sight, axis=0), 1 / nearness(trials.distance)
+    for _ in range(_CLIMBS):
+        apart = np.sum((sight - peak) ** 2, axis=1)
+        apart /= np.quantile(apart, _THICKEST) or 1.0
+        weight = plain * np.exp(-apart)
+        peak = weight @ sight / weight.sum()
+    thick = np.flatnonzero(apart <= 1)
+    trials, apart = trials.take(thick), 10 * apart[thick]
+    apart += _from_median(np.log(trials.distance)) + _from_median(trials.point[:, RADIAL])
     near = trials.take(np.argsort(apart)[: int(_NEIGHBOURS * len(apart))])
 
     # Averaging takes out the errors that each sample was given. It is done in steps from the ridge,
@@ -139,8 +150,8 @@ def _representative(posterior: Posterior, trials: Trials) -> Trials:
 
 
 def _from_median(values: Floats) -> Floats:
-    """The squared distance of each row from the median, in units of its typical value."""
-    squares = np.sum((values - np.median(values, axis=0)) ** 2, axis=1)
+    """The squared distance of each value from the median, in units of its typical size."""
+    squares = (values - np.median(values)) ** 2
     return squares / (np.median(squares) or 1.0)
 
 

@@ -15,6 +15,7 @@ from ...dynamics._model import Model
 from ...dynamics._partials import sample_with_partials
 from ...dynamics._sampling import sample
 from ...orbits._elements import ECLIPTIC_TO_ICRF
+from ...orbits._kepler import kepler
 from ...orbits._states import Photometry, States
 from ...planets._kernel import open_kernel
 from ...sky._magnitudes import h_g
@@ -121,6 +122,13 @@ class Track:
         phase = np.arccos(np.clip(state[:, :3] @ self.reference["axes"][2] / r, -1, 1))
         return h_g(Photometry(H=0.0), r, distance, np.minimum(phase, _LARGEST_PHASE))
 
+    def sight_next_day(self, distance: Floats, point: Floats) -> Floats:
+        """Rough directions (k, 3) a day after the last observation, from the site that made it."""
+        ahead = self.elapsed[-1] + 1
+        moved = kepler(self.states(distance, point), ahead) - kepler(self.earth, ahead)
+        offset = moved[:, :3] - self._sites[-1]
+        return offset / np.linalg.norm(offset, axis=1, keepdims=True)
+
     def is_bound(self, state: Floats) -> Booleans:
         """Whether each state is that of a satellite of the Earth."""
         relative = state - self.earth
@@ -163,6 +171,7 @@ def _whitening(rows: Any) -> Floats:
     together = np.repeat(rows["night"], 2)
     covariance = shared @ shared.T * (together == together[:, None])
     each = np.arange(count)
-    covariance.reshape(count, 2, count, 2)[each, :, each] += own @ own.mT
-    scale = np.repeat(np.sqrt(rows["weight"]), 2)
-    return np.linalg.inv(np.linalg.cholesky(covariance)) * scale
+    covariance.reshape(count, 2, count, 2)[each, :, each] += (
+        own @ own.mT / rows["weight"][:, None, None]
+    )
+    return np.linalg.inv(np.linalg.cholesky(covariance))
