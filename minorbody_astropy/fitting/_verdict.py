@@ -30,6 +30,7 @@ ADVICE = "check that they are of one object, and whether it needs force terms, a
 _MOST_REJECTED = 1 / 3
 _WORST_RMS = 3.0  # standard deviations
 _RUNAWAY = 25.0  # the rise in the prior's χ² when the prior is lifted
+_FEW_NIGHTS = 6  # too few to say which of two apparitions is at fault
 _FAR_APART = 6.0  # standard deviations
 
 # Uncertainties, also by judgement: of the distance over itself, of the eccentricity of a hyperbola,
@@ -156,8 +157,10 @@ def unlinked(best: Trials) -> tuple[Objections, Booleans]:
 
     linking = (nights <= 2) & (apparitions[owner] > 1) & (apparitions[owner] <= 3)
     lost = half_rejected(apparition) | (linking & (np.bincount(of_night, half_rejected(night)) > 0))
-    hangs = lost & linking & (apparitions[owner] == 2) & (np.bincount(apparition, ~used) >= 2)
-    hangs &= np.bincount(apparition, used) > 0
+    hangs = lost & (apparitions[owner] == 2) & (np.bincount(apparition, ~used) >= 2)
+    hangs &= (np.bincount(apparition, used) > 0) | (
+        np.bincount(owner, nights)[owner] <= _FEW_NIGHTS
+    )
 
     def words(i: int) -> str:
         dates = first_few([iso_date(day) for day in best.rows["day"][begins[lost & (owner == i)]]])

@@ -18,7 +18,7 @@ _ROUGH, _FINE = 0.2, 0.01
 _SETTLED = 0.3  # rounding in the integration can hide the last small gain
 
 # Generous bounds on the loops, not tuned.
-_MOST_ITERATIONS, _SHORTEST_FRACTION, _MOST_REJECTION_ROUNDS = 60, 2.0**-12, 30
+_MOST_ITERATIONS, _SHORTEST_FRACTION, _MOST_REJECTION_ROUNDS = 40, 2.0**-12, 30
 
 # A trial is given up if it is so many sigmas astray and so many iterations have not halved that.
 _ASTRAY, _PATIENCE = 100.0, 10
@@ -48,15 +48,26 @@ def correct(trials: Trials, *, guided: bool) -> None:
         active = np.flatnonzero((_remaining(trials) >= tolerance) & (fraction > _SHORTEST_FRACTION))
         if not active.size or abandoned():
             break
-        moved = trials.take(active)
-        moved.orbits["parameters"] += fraction[active, None] * moved.orbits["step"]
-        compare(moved)
-        solve(moved, guided=guided)
-        better = moved.orbits["stale_cost"] < trials.orbits["cost"][active]
-        trials.put(active[better], moved if better.all() else moved.take(np.flatnonzero(better)))
-        fraction[active] = np.where(
-            better, np.minimum(1.0, 2 * fraction[active]), fraction[active] / 2
-        )
+        moved, step = trials.take(active), trials.orbits["step"][active]
+        better = _try(trials, active, moved, fraction[active, None] * step, guided)
+        if (worse := np.flatnonzero(~better)).size:
+            # In a narrow, curved valley a good step ends on the wall. What the next correction
+            # holds beyond the rest of this one leads back to the floor.
+            moved, index = moved.take(worse), active[worse]
+            moved.rows["applied"] = trials.rows["applied"][trials.arcs.positions(index)]
+            back = moved.orbits["step"] - (1 - fraction[index, None]) * step[worse]
+            better[worse] = _try(trials, index, moved, back, guided)
+        fraction[active] = np.minimum(1.0, fraction[active] * np.where(better, 2, 0.25))
+
+
+def _try(trials: Trials, index: Integers, moved: Trials, step: Floats, guided: bool) -> Booleans:
+    """Move copies of some trials by `step`, and let those that then fit better replace them."""
+    moved.orbits["parameters"] += step
+    compare(moved)
+    solve(moved, guided=guided)
+    better = moved.orbits["stale_cost"] < trials.orbits["cost"][index]
+    trials.put(index[better], moved if better.all() else moved.take(np.flatnonzero(better)))
+    return better
 
 
 def _mean_miss(trials: Trials) -> Floats:

@@ -34,7 +34,8 @@ def observation_table(observations: Any) -> QTable:
             f"observations must be a table, not {type(observations).__name__}; "
             "read_observations makes one from a file"
         )
-    table = QTable(as_table(observations), copy=False)
+    ready = isinstance(observations, QTable) and isinstance(observations.columns.get("time"), Time)
+    table = observations if ready else QTable(as_table(observations), copy=False)
     missing = [name for name in _REQUIRED if name not in table.colnames]
     if missing or ("rms_ra" not in table.colnames and "rmsRA" in table.colnames):
         try:
@@ -85,7 +86,7 @@ class Columns:
         if name not in self:
             return np.full(len(self), np.nan)
         column = self._columns[name]
-        if unit in (u.one, u.mag) and getattr(column, "unit", None) is None:
+        if (unit is u.one or unit is u.mag) and getattr(column, "unit", None) is None:
             if column.dtype.kind not in "biuf":
                 raise InputError(f"column {name!r} must hold numbers")
             return np.ma.filled(column.data.astype(float), np.nan)[self.row]
