@@ -21,9 +21,12 @@ from ._measurements._scatter import learn_from_scatter
 from ._verdict import Objections
 
 # Most arcs yield to one root of Gauss's equations, at a tenth of the cost of the full search. That
-# is tried on a window of up to this many days, if it has enough nights and days to leave no doubt,
-# and is accepted only if the distance comes out this well. All set by judgement.
-_QUICK_SPAN, _QUICK_NIGHTS, _QUICK_DAYS, _QUICK_ERROR = 90.0, 4, 10.0, 0.03
+# is tried on windows of up to so many days, if they have enough nights and days to leave no doubt
+# and the root is within some 300σ of their places. It is accepted only if the distance comes out
+# this well. All set by judgement.
+_QUICK_SPANS, _QUICK_NIGHTS, _QUICK_DAYS = (90.0, 45.0), 4, 10.0
+_QUICK_MISFIT, _QUICK_ERROR = 40.0, 0.03
+_LONG_ARC = 100  # rows: so many fix an orbit, whatever becomes of one link
 
 
 class Outcomes(NamedTuple):
@@ -67,9 +70,14 @@ def search(arcs: Arcs, templates: NDArray[Any], started: Booleans, forces: Force
         index, cost = outcomes.best.orbits["object"], outcomes.score
         better = outcomes.explained | ~(cost >= least[index])
         confirmed = (np.abs(cost - least[index]) < 1) & (
-            (outcomes.unlinked == "") | (outcomes.best.arcs.sizes > 100)
+            (outcomes.unlinked == "") | (outcomes.best.arcs.sizes > _LONG_ARC)
         )
-        pending[index[outcomes.explained | confirmed]] = False
+        pending[
+            index[
+                outcomes.explained
+                | (confirmed & (not quick or outcomes.best.arcs.sizes > _LONG_ARC))
+            ]
+        ] = False
         chosen[index[better]] = sum(len(seen.score) for seen in found) + np.flatnonzero(better)
         least[index[better]] = np.nan_to_num(cost[better], nan=np.inf)
         found.append(outcomes)
@@ -88,16 +96,19 @@ def _attempts(
         whole = best_windows(places, np.inf).take(index)
         yield False, grow(templates.take(index), whole, places, forces)
 
-    windows = best_windows(places, _QUICK_SPAN)
-    lasts = places.rows["day"][windows.last] - places.rows["day"][windows.first]
-    fit = pending[windows.object] & (windows.nights >= _QUICK_NIGHTS) & (lasts >= _QUICK_DAYS)
-    if fit.any():
-        windows = windows.take(fit)
-        states, misfit, _ = best_triplets(places, windows, thorough=False)
-        if (alone := misfit[:, 1] > misfit[:, 0] + AS_GOOD).any():
-            windows = windows.take(alone)
-            guesses = guesses_from(templates, windows, states[alone, 0])
-            yield True, grow(guesses, windows, places, forces)
+    for span, thorough in zip(_QUICK_SPANS, (False, True), strict=True):
+        windows = best_windows(places, span)
+        lasts = places.rows["day"][windows.last] - places.rows["day"][windows.first]
+        fit = pending[windows.object] & (windows.nights >= _QUICK_NIGHTS) & (lasts >= _QUICK_DAYS)
+        if fit.any():
+            states, misfit, _ = best_triplets(
+                places, windows := windows.take(fit), thorough=thorough
+            )
+            alone = (misfit[:, 0] < _QUICK_MISFIT) & (misfit[:, 1] > misfit[:, 0] + AS_GOOD)
+            if alone.any():
+                windows = windows.take(alone)
+                guesses = guesses_from(templates, windows, states[alone, 0])
+                yield True, grow(guesses, windows, places, forces)
 
     tried: list[Integers] = []
     for windows in _windows(places):
