@@ -14,6 +14,7 @@ from .._parts import grid_slices, in_turn, rows_per_part
 from .._tasks import Run
 from .._time._scales import as_time
 from ..dynamics._failures import warn_failures
+from ..dynamics._lookalikes import warn_self_attraction
 from ..dynamics._model import Model
 from ..dynamics._sampling import sample
 from ..dynamics._trajectory import Trajectory, as_bodies
@@ -95,7 +96,9 @@ def ephemeris(  # type: ignore[misc]
     Warns
     -----
     MinorBodyWarning
-        If some orbits cannot be followed to every time. Their cells are masked.
+        If some orbits cannot be followed to every time. Their cells are masked. With
+        "uncertainty", also if the force model may err by more than the sigmas, or if those have
+        grown too large to be carried linearly.
 
     Examples
     --------
@@ -108,6 +111,8 @@ def ephemeris(  # type: ignore[misc]
     (orbit, model), time = as_bodies(orbit, model), as_time(time)
     limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
     groups, run = group_names(extra, limits.groups), Run(workers, executor, progress)
+    if isinstance(orbit, Orbit):
+        warn_self_attraction(orbit, model)
     if chunk_size is None:
         return limits.apply(_compute(orbit, time, observer, model, groups, precession, run))
     orbits, times, observers = orbit.ravel(), time.ravel(), observer_at(observer, time)

@@ -5,6 +5,7 @@ import numpy as np
 from .._errors import InputError
 from .._tasks import Run
 from .._units import Floats, Integers
+from ..dynamics._doubts import warn_doubts
 from ..dynamics._model import Model
 from ..dynamics._partials import sample_with_partials
 from ..dynamics._sampling import Samples, sample
@@ -12,6 +13,9 @@ from ..orbits._covariance import Covariance, transform_covariance
 from ..orbits._orbit import Orbit
 from ..orbits._states import States
 from ._scatter import position_scatter
+
+# An error of the model gets no warning if it is smaller than good seeing, whatever the sigma.
+_NEGLIGIBLE = np.radians(0.5 / 3600)
 
 
 def uncertain_orbits(orbit: Orbit | None, asker: str) -> Orbit:
@@ -45,6 +49,18 @@ def sample_with_covariance(
         matrix, terms = orbit._covariance
         seen, jacobian = sample_with_partials(
             states, days, model, run, terms=terms, observer=observer, owner=owner
+        )
+        negligible = _NEGLIGIBLE * np.linalg.norm(seen.barycentric[..., :3] - observer, axis=-1)
+        warn_doubts(
+            orbit,
+            days,
+            seen,
+            jacobian,
+            model,
+            run,
+            observer=observer,
+            owner=owner,
+            negligible=negligible,
         )
         matrix = matrix[everyone if owner is None else owner]
         covariance = transform_covariance(jacobian[..., :3, :], matrix).reshape(-1, 3, 3)

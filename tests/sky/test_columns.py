@@ -157,3 +157,15 @@ def test_the_tisserand_parameter_follows_from_the_elements(table):
 def test_a_center_in_a_year_that_erfa_calls_dubious():
     (row,) = mb.ephemeris(ORBIT, "2045-01-01", extra="coord")
     assert len(mb.objects_in_field(ORBIT, row["coord"], 0.1 * u.arcsec, row["time"])) == 1
+
+
+def test_a_sigma_that_the_models_own_error_exceeds_is_questioned():
+    apophis, options = mb.read_orbits("example:orbits.ecsv")["Apophis"], {"extra": "uncertainty"}
+    with pytest.warns(mb.MinorBodyWarning, match="more than the sigma.*de440"):
+        (row,) = mb.ephemeris(apophis, "2029-06-01", **options)
+    with pytest.warns(mb.MinorBodyWarning, match="more than the sigma"):
+        mb.objects_in_field(
+            apophis, SkyCoord(row["ra"], row["dec"]), 1 * u.deg, "2029-06-01", **options
+        )
+    mb.ephemeris(apophis, "2029-06-01", model="de440", **options)
+    mb.ephemeris(apophis, "2027-06-01", **options)

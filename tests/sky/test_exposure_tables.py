@@ -122,6 +122,7 @@ def test_observers():
         return read_exposures(table, 1 * u.deg, given).observer
 
     assert observer(obscode=[33], observer=["A. Person"]) == "033"
+    assert observer(stn=["33.0"]) == "033"
     assert observer("J04", site=["Maunakea"]) == "Maunakea"
     assert observer("J04", site=["my garden"]) == "J04"
     assert observer(meta={"observer": "568 (Maunakea)"}) == "568"

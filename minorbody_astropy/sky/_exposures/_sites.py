@@ -54,8 +54,9 @@ def observers(cells: Cells, given: Any) -> Any:
 
 
 def _codes(cells: Cells, field: str) -> list[str]:
-    """A spreadsheet turns the code 033 into the number 33."""
-    return [text.zfill(3) if text.isdigit() else text for text in cells.text(field).tolist()]
+    """A spreadsheet turns the code 033 into the number 33, or 33.0."""
+    texts = (text.removesuffix(".0") for text in cells.text(field).tolist())
+    return [text.zfill(3) if text.isdigit() else text for text in texts]
 
 
 def _filled(codes: list[str], given: Any) -> Any:

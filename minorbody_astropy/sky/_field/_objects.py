@@ -13,6 +13,7 @@ from astropy.table import QTable, Table
 from ..._errors import InputError
 from ..._parts import in_turn, rows_per_part, slices
 from ..._tasks import Run
+from ...dynamics._lookalikes import warn_self_attraction
 from ...dynamics._model import Model, resolve_model
 from ...orbits._orbit import Orbit, as_orbit
 from .._columns import group_names
@@ -128,6 +129,7 @@ def objects_in_field(  # type: ignore[misc]
     model, run = resolve_model(model), Run(workers, executor, progress)
     if "uncertainty" in groups:
         uncertain_orbits(orbit, "n_sigma needs" if sigmas else 'the "uncertainty" columns need')
+    warn_self_attraction(orbit, model)
     fields = field_list(center, radius, time, observer)
 
     def part(some: slice, run: Run) -> QTable:

@@ -40,6 +40,7 @@ def rims(rows, count=720):
         lambda size: mb.propagate(flybys("earth", size + 5)[5:], EPOCH - 30 * u.day),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*no longer linear")  # the ellipse is what is tested here
 def test_circles_just_touched_or_just_missed(population):
     orbits, times = uncertain(population(30)), EPOCH + [-4, 0.01, 3.9, 200] * u.day
     rows = mb.ephemeris(orbits, times, "568", extra="uncertainty")[len(times) :]
