@@ -16,6 +16,7 @@ from ._units import Booleans, Floats, Integers
 Curves: TypeAlias = Callable[[Integers, Floats], Floats]
 
 _TOLERANCE = 1e-8  # days: a millisecond
+_LOCAL = 1e-4  # days, over which a chord has nearly the slope of its curve
 _SHORTEST = 1e-6  # days between two times of a grid; a meteor falls two kilometres in it
 _MOST_STEPS = 100
 _SECANT_STEPS = 8  # a smooth function needs five. After these, every other step bisects.
@@ -144,14 +145,16 @@ def _with_hidden_crossings(function: Curves, grid: Grid, values: Floats) -> tupl
 def _close_in(function: Curves, low: Grid, b: Floats, fa: Floats, fb: Floats) -> Floats:
     """The zero in each bracket, by false position as Anderson and Björck (1973) mended it."""
     (curve, a), roots = low, np.full(len(b), np.nan)
-    pending = np.arange(len(b))
+    pending, is_local = np.arange(len(b)), np.zeros(len(b), bool)
     for step in range(_MOST_STEPS):
         with np.errstate(invalid="ignore", divide="ignore"):
             secant = b - fb * (b - a) / (fb - fa)
         bisect = ~np.isfinite(fa + fb) | (step >= _SECANT_STEPS and step % 2 == 0)
-        c = np.where(bisect, (a + b) / 2, secant)
+        c = np.where(bisect & (fb != 0), (a + b) / 2, secant)
         roots[pending] = np.where(np.isnan(fb), np.nan, c)
-        going = ~np.isnan(fb) & ((np.abs(c - b) > _TOLERANCE) | (step == 0))
+        # A short step shows a short way to go only if the secant has the curve's slope at b.
+        error = np.abs(np.where(is_local, c, a) - b)
+        going = (np.abs(fb) > 0) & (error > _TOLERANCE)
         if not going.any():
             break
         pending, (a, b, c, fa, fb) = pending[going], np.array([a, b, c, fa, fb])[:, going]
@@ -159,6 +162,7 @@ def _close_in(function: Curves, low: Grid, b: Floats, fa: Floats, fb: Floats) ->
         with np.errstate(invalid="ignore", divide="ignore"):
             shrink = 1 - fc / fb
         same_side = (fc < 0) == (fb < 0)
+        is_local = (np.abs(c - b) < _LOCAL) & (shrink > 0) & ~bisect[going]
         a = np.where(same_side, a, b)
         fa = np.where(same_side, fa * np.where(shrink > 0, shrink, 0.5), fb)
         b, fb = c, fc
