@@ -12,7 +12,7 @@ from .._units import GAUSS_GM, Floats
 from ..orbits._covariance import transform_covariance
 from ..orbits._elements import ECLIPTIC_TO_ICRF
 from ._magnitudes import magnitude, nuclear
-from ._sightlines import Sightlines
+from ._rows._sightlines import Sightlines
 from ._vectors import direction, dot, norm, polar_angle, spherical
 
 Values = dict[str, Floats]

@@ -24,7 +24,7 @@ from ._columns import group_names
 from ._observable import Limits
 from ._observer import observer_at
 from ._table import ephemeris_table
-from ._uncertainty import sample_with_covariance, uncertain_orbits
+from ._uncertainty._covariance import sample_with_covariance, uncertain_orbits
 from ._viewpoint import Viewpoint
 
 

@@ -17,7 +17,7 @@ from ..dynamics._trajectory import Trajectory
 from ..orbits._orbit import Orbit
 from ..orbits._states import Photometry
 from ._columns import DECIMALS, GROUPS, STANDARD, Group
-from ._sightlines import Sightlines
+from ._rows._sightlines import Sightlines
 from ._viewpoint import Viewpoint
 
 # A round number of rows whose temporaries, 32 kB to a column, stay in the processor's cache.

@@ -15,7 +15,7 @@ from ..._roots import Grid, evaluate, with_insets, zeros
 from ..._units import KM_PER_AU, Floats, Integers
 from ...planets._bodies import RADIUS_KM
 from .._deflection import deflect
-from .._sightlines import Sightlines
+from .._rows._sightlines import Sightlines
 from .._stars import Stars
 from .._vectors import angle_between, direction, dot, norm, polar_angle
 from ._search import GROUND_STEP, Request, Scene, turning

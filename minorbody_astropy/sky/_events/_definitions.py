@@ -9,7 +9,7 @@ import numpy as np
 from ..._roots import Curves, Grid, evaluate, zeros
 from ..._units import GAUSS_GM, J2000, Booleans, Floats, Integers
 from .._magnitudes import magnitude
-from .._sightlines import Sightlines
+from .._rows._sightlines import Sightlines
 from .._vectors import dot, norm
 from ._search import GROUND_STEP, Scene, turning
 

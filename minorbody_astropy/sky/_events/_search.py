@@ -22,7 +22,7 @@ from ...orbits._orbit import Orbit
 from ...orbits._states import Photometry
 from ...planets._kernel import open_kernel
 from .._observer import Ground, Observer, observer_shape, site_state
-from .._sightlines import Sightlines
+from .._rows._sightlines import Sightlines
 from .._vectors import direction, dot, norm
 from .._viewpoint import Viewpoint
 

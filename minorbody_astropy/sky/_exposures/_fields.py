@@ -14,7 +14,7 @@ from ..._shapes import common_shape, shapes_of
 from ..._time._scales import as_time
 from ..._units import Floats, strip
 from ...dynamics._trajectory import Trajectory
-from .._directions import icrs_directions
+from ...frames._directions import icrs_directions
 from .._images._chips import Chip, as_images, for_each_image, read_images
 from .._observer import as_observer, observer_at, observer_shape
 from ._table import is_exposure_table, read_exposures

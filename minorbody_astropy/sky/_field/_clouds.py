@@ -6,8 +6,8 @@ from ..._tasks import Run
 from ...dynamics._model import Model
 from ...dynamics._sampling import sample
 from ...orbits._orbit import Orbit
-from .._ellipses import reaches_circle
-from .._scatter import position_scatter
+from .._uncertainty._ellipses import reaches_circle
+from .._uncertainty._scatter import position_scatter
 from ._screen import Cones
 from ._search import Sightings, joined
 

@@ -11,11 +11,11 @@ from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model
 from ...orbits._orbit import Orbit
 from ...planets._kernel import open_kernel
-from .._ellipses import reaches_outline
 from .._exposures._fields import Exposures
 from .._images._chips import Chip
 from .._table import ephemeris_table
-from .._uncertainty import sample_with_covariance
+from .._uncertainty._covariance import sample_with_covariance
+from .._uncertainty._ellipses import reaches_outline
 from .._viewpoint import Viewpoint
 from ._clouds import with_clouds
 from ._screen import Cones

@@ -15,8 +15,8 @@ from ...dynamics._sampling import Samples, sample
 from ...orbits._covariance import Covariance
 from ...orbits._orbit import Orbit
 from ...orbits._states import States
-from .._ellipses import reaches_circle
-from .._uncertainty import linear_covariance
+from .._uncertainty._covariance import linear_covariance
+from .._uncertainty._ellipses import reaches_circle
 from .._vectors import direction, norm
 from ._screen import ALONE, Cones, Screen, candidates, make_screen
 

@@ -7,7 +7,7 @@ from astropy.coordinates import SkyCoord
 
 from ..._errors import InputError
 from ..._units import Floats
-from .._directions import icrs_directions
+from ...frames._directions import icrs_directions
 from .._vectors import angle_between, spherical
 
 _GRID = 33  # points along each side of an image; the cone is then about 6% wider than it need be

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._tasks import Run
-from .._units import Floats, Integers
-from ..dynamics._model import Model
-from ..dynamics._sampling import sample
-from ..orbits._orbit import Orbit
+from ..._tasks import Run
+from ..._units import Floats, Integers
+from ...dynamics._model import Model
+from ...dynamics._sampling import sample
+from ...orbits._orbit import Orbit
 
 _MOST_STATES = 2**18  # from one call of the propagator: 25 MB
 # A few samples that pass close to the Earth can be anywhere in the sky, and would set the whole

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._units import KM_PER_AU, LIGHT_SPEED, Floats
-from ..planets._bodies import RADIUS_KM
-from ..planets._kernel import Kernel
-from ._vectors import angle_between, direction, norm
+from ..._units import KM_PER_AU, LIGHT_SPEED, Floats
+from ...planets._bodies import RADIUS_KM
+from ...planets._kernel import Kernel
+from .._vectors import angle_between, direction, norm
 
 # From farther away, in au, a body hides under 1% of the Sun's disc, which is 0.01 magnitudes.
 _REACH = {"earth": 0.1, "moon": 0.025}

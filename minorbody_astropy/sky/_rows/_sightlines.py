@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._compiled import compiled, inlined, routine
-from .._simd import (
+from ..._compiled import compiled, inlined, routine
+from ..._simd import (
     WIDTH,
     Lanes,
     Vector,
@@ -23,12 +23,12 @@ from .._simd import (
     vector,
     where,
 )
-from .._units import LIGHT_SPEED, Floats, Integers
-from ..orbits._states import Photometry
-from ._deflection import deflect
+from ..._units import LIGHT_SPEED, Floats, Integers
+from ...orbits._states import Photometry
+from .._deflection import deflect
+from .._vectors import aberrate, angle_between, direction
+from .._viewpoint import Viewpoint
 from ._shadow import hidden_sun
-from ._vectors import aberrate, angle_between, direction
-from ._viewpoint import Viewpoint
 
 _STATES = (
     24  # numbers in a row: the body from the barycentre and from the Sun, the observer, the Sun

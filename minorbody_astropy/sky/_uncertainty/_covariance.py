@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from .._errors import InputError
-from .._tasks import Run
-from .._units import Floats, Integers
-from ..dynamics._doubts import warn_doubts
-from ..dynamics._model import Model
-from ..dynamics._partials import sample_with_partials
-from ..dynamics._sampling import Samples, sample
-from ..orbits._covariance import Covariance, transform_covariance
-from ..orbits._orbit import Orbit
-from ..orbits._states import States
+from ..._errors import InputError
+from ..._tasks import Run
+from ..._units import Floats, Integers
+from ...dynamics._doubts import warn_doubts
+from ...dynamics._model import Model
+from ...dynamics._partials import sample_with_partials
+from ...dynamics._sampling import Samples, sample
+from ...orbits._covariance import Covariance, transform_covariance
+from ...orbits._orbit import Orbit
+from ...orbits._states import States
 from ._scatter import position_scatter
 
 # An error of the model gets no warning if it is smaller than good seeing, whatever the sigma.

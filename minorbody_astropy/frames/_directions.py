@@ -9,8 +9,8 @@ from astropy.coordinates import ICRS, AltAz, ConvertError, HADec, UnitSphericalR
 from .._errors import InputError
 from .._time._scales import as_time, to_days, utc_jd
 from .._units import SECONDS_PER_DAY, Floats, strip
-from ..frames._orientation import time_orientation
-from ..frames._transforms import in_tdb
+from ._orientation import time_orientation
+from ._transforms import in_tdb
 
 
 def icrs_directions(coordinates: Any) -> Floats:

@@ -7,8 +7,8 @@ the square of the number of sigmas. Where that is NaN, nothing is reached.
 
 import numpy as np
 
-from .._units import Booleans, Floats
-from ._vectors import angle_between, direction, norm
+from ..._units import Booleans, Floats
+from .._vectors import angle_between, direction, norm
 
 _STEPS = 45  # of a ternary search, which narrow it to a part in 10⁸
 _WIDEST_RATIO = 20.0  # the logarithm of the greatest ratio between the sizes of ellipse and circle

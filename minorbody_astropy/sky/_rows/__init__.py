@@ -1,0 +1,1 @@
+"""The geometry of the rows of an ephemeris: lines of sight, and shadows."""

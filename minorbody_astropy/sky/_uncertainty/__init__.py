@@ -1,0 +1,1 @@
+"""How far from its predicted place a body may be seen."""
