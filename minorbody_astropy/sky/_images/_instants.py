@@ -112,6 +112,9 @@ def _has_clock(cards: Cards) -> bool:
 def _clock_key(cards: Cards, key: str, date: Date) -> str | None:
     """The keyword that holds the time of day for a date, or else repeats it."""
     keys = _CLOCK_KEYS.get(key, "").split()
+    mjd = key.replace("DATE", "MJD")
+    if mjd not in survey_of(cards).untrue and cards.matches(mjd, r"\.\d*[1-9]"):
+        keys = keys[:1]  # the MJD is surely of the same instant, as a bare UT need not be
     if date.has_clock:
         moments = {moment_in(cards.comment(one)) for one in (key, *keys[:1])}
         keys = keys[:1] if len(moments - {""}) < 2 else []

@@ -43,6 +43,7 @@ _UNITS = {
     r"days?|(?<=[\[(])d(?=[\])])": u.day,
 }
 _SCALED = re.compile(r"1/10|0\.0*1 ?m?s|tenths|hundredths|thousandths|centisec|\bticks", re.I)
+_TIME_AXES = "^(TIME|UTC|TAI|TT|TDB|MJD|JD)"
 _STACK_SIZES = "STACKCNT NCOMBINE NSTACK"
 _LONGEST = 1.0  # days; what lasts longer is no single night's exposure
 
@@ -85,7 +86,13 @@ def _from_its_ends(cards: Cards) -> Middle:
     start, middle, end = (instants.get(moment) for moment in ("start", "middle", "end"))
     if not (known := middle or start or end):
         raise InputError("its header has no date with a time of day, such as DATE-OBS or MJD-OBS")
-    duration = _duration(cards)
+    is_bracketed = bool(middle or (start and end))
+    try:
+        duration = _duration(cards)
+    except InputError:
+        if not is_bracketed:
+            raise
+        duration = None  # it would only have been a check
     if middle:
         day, duration = middle.day, duration or 0.0
     elif start and end:
@@ -96,7 +103,7 @@ def _from_its_ends(cards: Cards) -> Middle:
     else:
         day = known.day + (duration if start else -duration) / 2
     _check_loose(cards, known, day, duration)
-    return Middle(day, _doubt(cards, duration, is_bracketed=bool(middle or (start and end))))
+    return Middle(day, _doubt(cards, duration, is_bracketed))
 
 
 def _check_reference(cards: Cards) -> None:
@@ -106,8 +113,9 @@ def _check_reference(cards: Cards) -> None:
             raise InputError(f"its times are not the telescope's: {key} is {cards.text(key)!r}")
     if offset := cards.number("TIMEOFFS"):
         raise InputError(f"its times have an offset, TIMEOFFS = {offset:g}")
-    if cards.matches("CTYPE3 CTYPE4", "^(TIME|UTC|TAI|TT|TDB|MJD|JD)"):
-        raise InputError("it is a series of images, with time along an axis")
+    for axis in "34":
+        if cards.matches(f"CTYPE{axis}", _TIME_AXES) and cards.number(f"NAXIS{axis}") != 1:
+            raise InputError("it is a series of images, with time along an axis")
     if cards.first("STK_TYPE STK_ID"):
         raise InputError("it is a Pan-STARRS stack of many nights, not a warp")
 
@@ -175,7 +183,8 @@ def _duration(cards: Cards) -> float | None:
     """The length of the exposure in days, in the unit of its comment."""
     if (key := cards.first(_DURATIONS)) is None:
         return None
-    comment, value = cards.comment(key), cards.number(key) or 0.0
+    comment = re.sub(r"(?<=[\[(]) +| +(?=[\])])", "", cards.comment(key))
+    value = cards.number(key) or 0.0
     if value < 0:
         raise InputError("its exposure ends before it starts")
     named = [unit for words, unit in _UNITS.items() if re.search(rf"\b({words})\b", comment, re.I)]

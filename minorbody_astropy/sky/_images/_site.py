@@ -67,9 +67,14 @@ def site(cards: Cards, day: float, pointing: Floats) -> Site:
     """The telescope that looked toward the unit vector `pointing` on a TDB `day`."""
     if "SUN2SCX" in cards:
         return Site(state=_wise(cards, day))
-    places, geodetic = dict(_standard_places(cards)), list(_geodetic(cards))
+    places, geodetic = dict(_standard_places(cards)), []
     if not places and (code := survey_of(cards).code):
         places[f"the observatory {code}"] = terrestrial_positions(code) * erfa.DAU
+    try:
+        geodetic = list(_geodetic(cards))
+    except InputError:
+        if not places:  # else they would only have been a check
+            raise
     if not places and geodetic:
         best = max(geodetic, key=lambda one: abs(one.sign))
         places[best.key] = best.place(_sign(cards, best, day, pointing))
@@ -128,7 +133,7 @@ def _geodetic(cards: Cards) -> Iterator[_Geodetic]:
 
 def _lettered(cards: Cards, key: str, letters: str) -> tuple[float, int]:
     """An angle in degrees; and 1 or -1 if the first or second of the letters stands by it, or 0."""
-    text = cards.text(key).upper()
+    text = re.sub(r"(M *[\d.]+)S", r"\1", cards.text(key).upper())  # seconds, not south
     sign = sum(side for side, x in zip((1, -1), letters, strict=True) if x in text[0] + text[-1])
     hours = re.search(r"\b(hours?|hrs?)\b|\[h\]", cards.comment(key), re.IGNORECASE)
     try:

@@ -19,7 +19,7 @@ _SIP = re.compile(r"(A|B|AP|BP)_(ORDER|\d\d?_\d\d?)")
 # Tables and polynomials of distortion, IRAF's TNX and ZPX, and the plate solutions of the DSS.
 _AS_THEY_ARE = re.compile(
     r"(C[PQ]DIS|C[PQ]ERR|D2IMDIS|D2IMERR)[12]|(D[PQ]|D2IM)[12](\..*)?|AXISCORR|D2IMEXT|WAT[12]_\d+"
-    r"|AMD[XY]\d+|PPO\d|PLT(RA[HMS]|DEC(SN|[DMS]))|CNPIX[12]|[XY]PIXELSZ"
+    r"|AMD[XY]\d+|PPO\d|PLT(RA[HMS]|DEC(SN|[DMS]))|CNPIX[12]|[XY]PIXELSZ|PROJP\d"
 )
 _FIRST_DISTORTION = 5  # the PV terms before it are parameters of the projection
 
@@ -31,9 +31,13 @@ def celestial_wcs(header: Any, primary: Any = None, hdus: Any = None) -> Any:
 
     cards = Cards(header)
     letter, axes = _celestial_axes(cards)
-    if len(axes) != 2:
+    if len(axes) == 2:
+        values = _linear(cards, letter, axes)
+    elif "AMDX1" in cards:  # an old cutout of the DSS has its plate solution alone
+        axes, values = ["1", "2"], {"CTYPE1": "RA---TAN", "CTYPE2": "DEC--TAN"}
+    else:
         return None
-    values = _linear(cards, letter, axes) | _system(Cards(header, primary or {}), letter)
+    values |= _system(Cards(header, primary or {}), letter)
     if not any(re.match("CD|PC", key) for key in values) and "AMDX1" not in cards:
         raise InputError("its WCS has no scale (CDELT1 or CD1_1): give a plate-solved image")
     _add_distortion(values, cards)

@@ -53,6 +53,8 @@ def dated(comment, text=START):
         {"DATE-OBS": START, "EXPTIME": (300, "[s] Requested"), "AEXPTIME": 60},
         {"DATE-BEG": "2026-01-10T07:59:00", "DATE-END": "2026-01-10T08:02:00", "EXPTIME": 30},
         {"DATE-END": END, "EXPTIME": 60},
+        {"DATE-BEG": START, "DATE-END": END, "EXPOSURE": "SUPE0012"},
+        {"DATE-OBS": "2026-01-10", "UT": "07:59:55", "MJD-OBS": MJD, "EXPTIME": (60, "[ s ]")},
         {"DATE-AVG": "2026-01-10T08:00:30", "DATE-OBS": "2026-01-10T07:00:00"},
         {"DATE-MID": "2026-01-10T08:00:30", "DATE-OBS": END, "EXPTIME": 60},
         {"MJD-AVG": MJD + 67 * SECOND, "TIMESYS": "TAI"},
@@ -131,6 +133,8 @@ def test_a_doubtful_time_is_questioned(cards):
         {"MPCCODE": 568},
         WEST | {"OBSCODE": "568"},
         XYZ | {"SITELONG": 0, "SITELAT": 0},
+        XYZ | {"SITELONG": "see log", "SITELAT": "see log"},
+        WEST | {"SITELONG": "155d28m20sW", "SITELAT": "19d49m34s"},
         WEST | {"SITELONG": "155 28 20 W", "SITELAT": "N19:49:34"},
         WEST | {"SITELONG": (155.4722, "[deg] west longitude")},
         WEST | {"SITELONG": (155.4722, "negative east")},
@@ -230,6 +234,16 @@ def test_real_distortions_are_those_that_astropy_reads(reference, file):
     footprint = read(path, MIDDLE, "500").chips[0].footprint
     pixels = footprint.pixels(sky.icrs.cartesian.xyz.T.value)
     np.testing.assert_allclose(pixels, [[10, 20], [800, 700]], atol=0.01)
+
+
+def test_a_plate_solution_needs_no_other_wcs(reference):
+    header = fits.Header.fromtextfile(reference / "fits_headers" / "dss_horsehead.hdr")
+    (whole,) = read(header).chips
+    for keys in ("CTYPE*", "CRVAL*", "CRPIX*", "CD*", "CROTA*"):
+        del header[keys]
+    np.testing.assert_allclose(
+        read(header).chips[0].footprint.axis, whole.footprint.axis, atol=1e-6
+    )
 
 
 def test_barycentric_times_and_an_extension_with_another_wcs(reference):
