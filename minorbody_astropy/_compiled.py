@@ -7,6 +7,7 @@ optimised, and only once. Its routines are just translated, and wait to be linke
 
 import contextlib
 import functools
+import gc
 import inspect
 import signal
 import threading
@@ -50,11 +51,11 @@ def compiled(function: _Function) -> _Function:
     if numba.config.DISABLE_JIT:
         return _interpreted(function)
     dispatcher = numba.njit(function, pipeline_class=_WholeCompiler, **_OPTIONS)
-    dispatcher.compile = _interruptible()(dispatcher.compile)
+    dispatcher.compile = _interruptible()(_without_collection()(dispatcher.compile))
     # Numba writes beside the source or else in the user's cache folder. Where neither is
     # writable it raises, and the only choice left is to compile in every process.
     with contextlib.suppress(RuntimeError):
-        dispatcher._cache = CodeCache(function, (_OPTIONS, _Whole._optimize_final_module))
+        dispatcher._cache = CodeCache(function, (_OPTIONS, _WholeCompiler))
     return dispatcher
 
 
@@ -79,7 +80,9 @@ def _part(function: Any, inline: bool) -> Any:
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             context.add_linking_libs([part.library, *part.library.parts])
-            return context.call_internal(builder, part.fndesc, signature, values)
+            if numba.config.BOUNDSCHECK:  # else nothing in a routine can raise
+                return context.call_internal(builder, part.fndesc, signature, values)
+            return context.call_internal_no_propagate(builder, part.fndesc, signature, values)[1]
 
         return part.signature, lower
 
@@ -138,8 +141,27 @@ class _Whole(_Library):
         passes.run(self._final_module, builder)
 
 
+class _Typing:
+    """Numba's typing context, but for one thing: it works out each kind of call only once.
+
+    Numba tries dozens of meanings of an operator afresh, at every place where it stands.
+    """
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(cpu_target.typing_context, name)
+
+    def resolve_function_type(self, function: Any, kinds: Any, keywords: Any) -> Any:
+        return _resolve(function, tuple(kinds), tuple(dict(keywords).items()))
+
+
+@functools.cache
+def _resolve(function: Any, kinds: tuple[Any, ...], keywords: tuple[Any, ...]) -> Any:
+    return cpu_target.typing_context.resolve_function_type(function, kinds, dict(keywords))
+
+
 class _Compiler(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
+        self.state.typingctx = _Typing()
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _NEEDLESS_PASSES]
         pipeline.finalize()
@@ -151,6 +173,18 @@ class _WholeCompiler(_Compiler):
         self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         return super().compile_extra(function)
+
+
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """The compiler keeps nearly all that it makes, and searching that for garbage costs 7%."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @contextlib.contextmanager

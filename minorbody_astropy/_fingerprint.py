@@ -8,6 +8,7 @@ line numbers and a function's docstring play no part.
 
 import enum
 import hashlib
+import inspect
 from collections.abc import Iterator, Mapping
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -53,7 +54,9 @@ def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, enum.EnumType):
         return [thing.__members__]
     if isinstance(thing, type):
-        return [getattr(thing, "_fields", ())]
+        if issubclass(thing, tuple) or not _is_ours(thing.__module__):
+            return [getattr(thing, "_fields", ())]
+        return [*thing.__bases__, *filter(inspect.isfunction, vars(thing).values())]
     if isinstance(thing, types.BaseTuple):  # the name of its type leaves out the fields' names
         return [getattr(thing, "instance_class", None), *thing.types]
     if hasattr(thing, "py_func"):  # a function under numba's decorator
