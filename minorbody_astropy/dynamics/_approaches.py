@@ -83,7 +83,8 @@ def close_approaches(
         ``index``
             Of the orbit in ``orbit.ravel()``.
         ``time_sigma``, ``distance_sigma``, ``xi_sigma``, ``zeta_sigma``
-            Linear standard deviations, if `orbit` has a covariance.
+            Standard deviations, if `orbit` has a covariance or samples. Those from a covariance
+            are linear, and come with a warning where they are not to be trusted.
         ``latitude``, ``longitude``
             Geodetic and east-positive, if some row is an impact on the Earth.
 
@@ -91,7 +92,7 @@ def close_approaches(
     --------
     >>> import minorbody_astropy as mb
     >>> from astropy.time import Time
-    >>> orbit = mb.read_orbits("examples/1994GK.csv")
+    >>> orbit = mb.read_orbits("example:1994GK.csv")
     >>> (flyby,) = mb.close_approaches(orbit, Time("2005-01-01"), Time("2010-01-01"))
     >>> print(flyby["time"].iso[:16], flyby["distance"].round(5))
     2008-04-02 03:26 0.00835 AU

@@ -64,11 +64,16 @@ def propagate(  # type: ignore[misc]
         any covariance carried along linearly. Where an orbit cannot be followed its state is NaN,
         its `~Orbit.status` says why, and there is one warning.
 
+    Warns
+    -----
+    MinorBodyWarning
+        If a covariance is no longer linear, or is smaller than the error of the force model.
+
     Examples
     --------
     >>> import minorbody_astropy as mb
     >>> from astropy.time import Time
-    >>> orbit = mb.read_orbits("examples/1994GK.csv")[0]
+    >>> orbit = mb.read_orbits("example:1994GK.csv")[0]
     >>> around_flyby = Time(["2008-03-28", "2008-04-07"], scale="tdb")
     >>> print(mb.propagate(orbit, around_flyby).a.round(4))
     [1.9872 1.9775] AU

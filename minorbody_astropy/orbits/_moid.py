@@ -41,9 +41,8 @@ def moid(orbit: Orbit, body: str = "earth", *, kernel: KernelName = "de200") -> 
 
     Examples
     --------
-    >>> from astropy.table import Table
-    >>> from minorbody_astropy import Orbit, moid
-    >>> orbit = Orbit.from_table(Table.read("examples/1994GK.csv"))
+    >>> from minorbody_astropy import moid, read_orbits
+    >>> orbit = read_orbits("example:1994GK.csv")
     >>> moid(orbit["1994 GK"]).round(4)
     <Quantity 0.0032 AU>
     """
