@@ -9,6 +9,7 @@ bodies and uses half the width of an Intel processor.
 No operation mixes lanes, so what happens in one never changes a bit of another.
 """
 
+import ctypes
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -56,10 +57,12 @@ class _Model(models.PrimitiveModel):
 _LANES, _VECTOR, _MASK = map(_Type, _LLVM_TYPES)
 
 
-def aligned_records(dtype: np.dtype, count: int) -> NDArray[Any]:
-    """Zeroed records that start on a cache line, so that no load straddles two."""
-    memory = np.zeros(count * dtype.itemsize + 64, np.uint8)
-    return memory[-memory.ctypes.data % 64 :][: count * dtype.itemsize].view(dtype)
+def aligned_records(dtype: np.dtype, count: int, contents: bytes = b"") -> NDArray[Any]:
+    """Records that start on a cache line, so that no load straddles two. By default, zeroed."""
+    memory = bytearray(count * dtype.itemsize + 64)
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(memory)) % 64
+    memory[start : start + len(contents)] = contents
+    return np.frombuffer(memory, dtype, count, start)
 
 
 def _splat(builder: Any, number: Any) -> Any:

@@ -20,6 +20,8 @@ _MOST_ROWS = 2**18  # of answers in a block: 25 MB
 def partition(states: States, run: Run, rows_each: int = 0) -> list[Integers]:
     """The members of each block. Orbits of similar pace go together, since they share steps."""
     count, threads = len(states.epoch), run.threads
+    if count == 1:
+        return [np.zeros(1, np.intp)]
     size = min(max(count // (4 * threads), _FEWEST_ORBITS), _MOST_ORBITS)
     if run.executor is None and threads == 1:
         size = _MOST_ORBITS
@@ -43,6 +45,9 @@ def run_blocks(
     run: Run,
 ) -> None:
     """Integrate the `block` of each group, and `collect` each outcome with its group's index."""
+    if len(groups) == 1 and run.executor is None and not run.progress:  # the way of a small call
+        collect(0, integrate(block(groups[0])))
+        return
     with (
         ProgressBar(sum(map(len, groups)), run.progress) as bar,
         contextlib.closing(completed(integrate, map(block, groups), len(groups), run)) as results,

@@ -67,7 +67,7 @@ def follow(
     if model.planets:
         answers, jacobian, fates = _answer(states, days, observer, owner, terms, model, run)
         status = np.zeros(answers.shape[:-1], np.uint8)
-        if fates.any():
+        if np.count_nonzero(fates):
             status[...] = _status(answers, fates[orbit], days >= states.epoch[orbit])
     else:
         answers, jacobian, status = solve_twobody(states, orbit, days, observer, terms, model)

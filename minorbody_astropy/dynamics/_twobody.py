@@ -85,7 +85,7 @@ def outside_the_sun(states: States) -> States:
     reached. If no orbit is of that kind, the result is `states` itself.
     """
     position = states.state[:, :3]
-    inside = (np.einsum("ij,ij->i", position, position) < _SUN_RADIUS**2).nonzero()[0]
+    inside = (np.vecdot(position, position) < _SUN_RADIUS**2).nonzero()[0]
     if not inside.size:
         return states
     with np.errstate(all="ignore"):

@@ -93,7 +93,7 @@ class TestSelfAttraction:
             mb.propagate(self.shifted(pluto, 0.1), later)
 
     @pytest.mark.jpl
-    @pytest.mark.parametrize("function", [mb.propagate])
+    @pytest.mark.parametrize("function", [mb.propagate, mb.ephemeris])
     def test_ceres(self, function):
         ceres, later = mb.read_orbits("example:orbits.ecsv")["Ceres"], EPOCH + 1 * u.day
         function(ceres, later, model="jpl")

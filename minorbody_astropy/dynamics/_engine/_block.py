@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from ..._simd import WIDTH, aligned_records
 from ..._tasks import abandoned
-from ..._units import GAUSS_GM, LIGHT_SPEED, Floats, Integers
-from ...orbits._nongrav import NO_TERMS
+from ..._units import GAUSS_GM, LIGHT_SPEED, Booleans, Floats, Integers
 from ...orbits._states import States, Status
 from ...planets._kernel import Kernel, open_kernel
 from ...planets._series import PlanetSeries, load_series
@@ -22,7 +21,7 @@ from ._schedule import Job, advance
 from ._step import STEP
 from ._step_size import LONGEST_STEP
 from ._system import new_system
-from ._track import RUNNING, TRACK
+from ._track import NEW_TRACK, TRACK
 from ._variations import Variations, jacobians, new_variations, restart, vary
 
 _TILES = 4  # enough to hide the latency of a sweep, and few enough for the first-level cache
@@ -30,7 +29,7 @@ _STEPS = 1024  # kept between two returns to Python: few enough for the second-l
 # In au and au/day. The first is far past any bound orbit, and far short of where single-precision
 # roots overflow. Past the second, light time has no one solution.
 _LIMITS = np.repeat([1e8, LIGHT_SPEED / 2], 3)
-_NO_TERMS = np.array(list(NO_TERMS.values()))
+_OK = int(Status.OK)
 
 
 class Block(NamedTuple):
@@ -60,44 +59,44 @@ class Outcome(NamedTuple):
 def integrate(block: Block) -> Outcome:
     """Follow each orbit from its epoch, backward and forward, over its span."""
     kernel, states, requests = open_kernel(block.model.kernel), block.states, _requests(block)
-    status = _initial_status(states, kernel)
-    outcome = Outcome(requests.out, None, status.repeat(2).reshape(-1, 2), [], [])
-    variations = None
+    fates = _initial_status(states, kernel).repeat(2).reshape(-1, 2)
+    outcome, variations = Outcome(requests.out, None, fates, [], []), None
     if block.terms is not None:
-        variations = new_variations(len(status), len(requests.out), block.terms, block.model)
-    live = ((status == 0) & (block.span[:, 0] <= block.span[:, 1])).nonzero()[0]
-    if live.size:
-        epoch, (first, last) = states.epoch[live], block.span[live].T
-        start, stop = min(epoch.min(), first.min()), max(epoch.max(), last.max())
+        variations = new_variations(len(fates), len(requests.out), block.terms, block.model)
+    epoch, first, last = states.epoch, block.span[:, 0], block.span[:, 1]
+    live = (fates[:, 0] == _OK) & (first <= last)
+    if days := [*epoch[live].tolist(), *block.span[live].ravel().tolist()]:
+        start, stop = min(days), max(days)
         light = _light_time_bound(block, live, stop - start, requests.farthest)
         pages = kernel.pages(start - light - LONGEST_STEP, stop + LONGEST_STEP)
         series = load_series(kernel, *pages, block.model.asteroids, not block.model.planets)
-        job, tracks = _new_job(block, kernel, series, requests), _tracks(block)
-        for side, moving in enumerate([live[first - light < epoch], live[last >= epoch]]):
-            if moving.size:
-                job = _headed(job, block, tracks, moving, side)
+        for side, wanted in enumerate([first - light < epoch, last >= epoch]):
+            if (moving := (live & wanted).nonzero()[0]).size:
+                job = _job(block, moving, side, kernel, series, requests)
                 _run(job, block, variations, outcome)
-                outcome.fates[moving, side] = _fates_within_span(job, light)[moving]
+                if np.count_nonzero(job.tracks["fate"][moving]):
+                    fates[moving, side] = _fates_within_span(job, light)[moving]
     if variations is None or block.terms is None:
         return outcome
     return outcome._replace(jacobians=jacobians(variations, 6 + len(block.terms)))
 
 
 def _initial_status(states: States, kernel: Kernel) -> NDArray[np.uint8]:
-    sane, covered = (np.abs(states.state) < _LIMITS).all(axis=1), kernel.covers(states.epoch)
-    if (sane & covered).all():
+    sane, covered = np.abs(states.state) < _LIMITS, kernel.covers(states.epoch)
+    if np.count_nonzero(sane) + np.count_nonzero(covered) == sane.size + covered.size:
         return states.status
     status = states.status.copy()
-    ok = status == Status.OK
-    status[ok & ~sane], status[ok & ~covered] = Status.NOT_CONVERGED, Status.OUT_OF_RANGE
+    ok = status == _OK
+    status[ok & ~sane.all(axis=1)] = Status.NOT_CONVERGED
+    status[ok & ~covered] = Status.OUT_OF_RANGE
     return status
 
 
 def _requests(block: Block) -> Requests:
-    rows, count = (block.ranges[:, 1] - block.ranges[:, 0]).sum(), len(block.days)
+    rows, count = sum((block.ranges[:, 1] - block.ranges[:, 0]).tolist()), len(block.days)
     days = np.zeros(count + WIDTH)
     days[:count] = block.days
-    sources = np.full((0 if block.terms is None else rows, 2), np.nan)
+    sources = np.empty((0, 2)) if block.terms is None else np.full((rows, 2), np.nan)
     if block.observers is None:
         return Requests(days, np.empty((3, 0)), 0.0, np.full((rows, BARYCENTRIC), np.nan), sources)
     observers = np.zeros((3, count + WIDTH))
@@ -106,7 +105,7 @@ def _requests(block: Block) -> Requests:
     return Requests(days, observers, farthest, np.full((rows, COLUMNS), np.nan), sources)
 
 
-def _light_time_bound(block: Block, live: Integers, flight: float, farthest: float) -> float:
+def _light_time_bound(block: Block, live: Booleans, flight: float, farthest: float) -> float:
     """A generous bound: no body is farther than if it had kept its initial speed, doubled."""
     if block.observers is None:
         return 0.0
@@ -114,15 +113,23 @@ def _light_time_bound(block: Block, live: Integers, flight: float, farthest: flo
     return 6 * (max(most[:3]) + max(most[3:]) * flight + farthest) / LIGHT_SPEED
 
 
-def _new_job(block: Block, kernel: Kernel, series: PlanetSeries, requests: Requests) -> Job:
-    """All of a job but its tracks and their direction."""
-    count = len(block.span)
+def _job(
+    block: Block,
+    moving: Integers,
+    side: int,
+    kernel: Kernel,
+    series: PlanetSeries,
+    requests: Requests,
+) -> Job:
+    """That of taking some of the orbits backward (`side` 0) or forward (1)."""
+    direction, count = (-1.0, 1.0)[side], len(moving)
+    queue = moving[(-direction * block.states.epoch[moving]).argsort(kind="stable")]
     reserve = count * (MOST_PER_BODY * len(block.within) + 2)  # 2: surfaces can overlap
     keeping = block.keep_steps or block.terms is not None
     return Job(
-        tracks=np.empty(0, TRACK),
-        queue=np.empty(0, np.uint64),
-        direction=0.0,
+        tracks=_tracks(block, side),
+        queue=queue.astype(np.uint64),
+        direction=direction,
         systems=new_system(block.model, kernel, block.within),
         series=series,
         tiles=aligned_records(TILE, min(_TILES, -(-count // WIDTH))),
@@ -134,16 +141,16 @@ def _new_job(block: Block, kernel: Kernel, series: PlanetSeries, requests: Reque
     )
 
 
-def _tracks(block: Block) -> NDArray[Any]:
+def _tracks(block: Block, side: int) -> NDArray[Any]:
     """Each orbit at its epoch."""
-    states = block.states
-    tracks = np.zeros(len(states.epoch), TRACK)
+    states, first, after_last = block.states, block.ranges[:, 0], block.ranges[:, 1]
+    tracks = aligned_records(TRACK, len(first), NEW_TRACK * len(first))
     tracks["time"] = tracks["end"] = states.epoch
-    tracks["fate"] = RUNNING
-    tracks["first"], tracks["after_last"] = first, after_last = block.ranges.T
-    tracks["row"][1:] = (after_last - first)[:-1].cumsum()
+    tracks["start"], tracks["stop"] = block.span[:, 1 - side], block.span[:, side]
+    tracks["first"], tracks["after_last"] = first, after_last
+    if len(tracks) > 1:
+        tracks["row"][1:] = (after_last - first)[:-1].cumsum()
     tracks["carried"][:, :6] = states.state
-    tracks["nongrav"] = _NO_TERMS
     if block.model.nongrav and states.nongrav is not None:
         tracks["nongrav"] = states.nongrav
         tracks["pushed"] = states.nongrav[:, :3].any(axis=1)
@@ -153,15 +160,6 @@ def _tracks(block: Block) -> NDArray[Any]:
         tracks["nongrav"][:, A1] = GAUSS_GM * (1 - states.n_ratio**2)
         tracks["pushed"] = states.n_ratio != 1
     return tracks
-
-
-def _headed(job: Job, block: Block, at_epoch: NDArray[Any], moving: Integers, side: int) -> Job:
-    """The job of taking some of the tracks backward (`side` 0) or forward (1)."""
-    direction, tracks = (-1.0, 1.0)[side], aligned_records(TRACK, len(at_epoch))
-    tracks.view(np.uint8)[:] = at_epoch.view(np.uint8)  # as bytes, since by fields it is slow
-    tracks["start"], tracks["stop"] = block.span[:, 1 - side], block.span[:, side]
-    queue = moving[(-direction * block.states.epoch[moving]).argsort(kind="stable")]
-    return job._replace(tracks=tracks, queue=queue.astype(np.uint64), direction=direction)
 
 
 def _run(job: Job, block: Block, variations: Variations | None, outcome: Outcome) -> None:
@@ -199,4 +197,4 @@ def _fates_within_span(job: Job, light: float) -> Integers:
     """The last step overshoots, and what befalls an orbit out there does not count."""
     tracks = job.tracks
     overshoot = job.direction * (tracks["time"] - tracks["stop"])
-    return tracks["fate"] * (overshoot <= light)  # `Status.OK` is 0
+    return np.where(overshoot > light, _OK, tracks["fate"])

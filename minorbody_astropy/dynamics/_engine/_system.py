@@ -1,5 +1,6 @@
 """The attracting bodies as compiled code sees them: their constants, and where they are."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -56,7 +57,12 @@ SYSTEM = np.dtype(
 
 def new_system(model: Model, kernel: Kernel, within: Mapping[str, float]) -> NDArray[Any]:
     """An array of one `SYSTEM` record. A body is solid if it attracts or is in `within`."""
-    systems = aligned_records(SYSTEM, 1)
+    return aligned_records(SYSTEM, 1, _constants(model, kernel, tuple(within.items())))
+
+
+@functools.lru_cache(maxsize=32)
+def _constants(model: Model, kernel: Kernel, within: tuple[tuple[str, float], ...]) -> bytes:
+    systems = np.zeros(1, SYSTEM)
     system, constants = systems[0], kernel.constants
     major = slice(SUN, FIRST_ASTEROID)
     system["count"] = len(LINKS) if model.asteroids else FIRST_ASTEROID
@@ -67,7 +73,7 @@ def new_system(model: Model, kernel: Kernel, within: Mapping[str, float]) -> NDA
         system["gm"][SUN] = GAUSS_GM
     system["radius"][major] = [RADIUS_KM[body] / KM_PER_AU for body in MAJOR_BODIES]
     system["radius"][FIRST_ASTEROID:] = _ASTEROID_RADIUS_KM / KM_PER_AU
-    for body, distance in within.items():
+    for body, distance in within:
         system["within"][LINKS.index(body)] = distance
     system["radius"][(system["gm"] == 0) & (system["within"] == 0)] = 0.0
     system["near_squared"] = (_NEARNESS * np.maximum(system["radius"], system["within"])) ** 2
@@ -78,7 +84,7 @@ def new_system(model: Model, kernel: Kernel, within: Mapping[str, float]) -> NDA
         system["sun_zonals"][0] = constants["J2SUN"] * (constants["ASUN"] / KM_PER_AU) ** 2
     system["tolerance"] = model.tolerance
     system["step_factor"] = (5040 * model.tolerance) ** (1 / 7)
-    return systems
+    return systems.tobytes()
 
 
 @routine

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._compiled import inlined, routine
 from ..._simd import WIDTH, Lanes, Vector, dot, load, splat, spread, store, where
+from ...orbits._nongrav import NO_TERMS
 from ...orbits._states import NONGRAV_COLUMNS
 from ...planets._series import PLUTO, SUN
 from ._everhart import CARRIED, END, Tile
@@ -36,6 +37,11 @@ TRACK = np.dtype(
     ]
 )
 _CARRIED_AT = TRACK.fields["carried"][1]  # type: ignore[index]
+
+_blank = np.zeros(1, TRACK)
+_blank["fate"], _blank["nongrav"] = RUNNING, list(NO_TERMS.values())
+#: The bytes of a running track with no force terms.
+NEW_TRACK = _blank.tobytes()
 
 # An orbit this close to a perturber's, relative to its distance and speed, is that perturber.
 # Pluto circles its barycentre at 0.5% of its orbital speed, which the second must admit. The first
