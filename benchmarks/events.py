@@ -2,6 +2,7 @@
 
 import functools
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import astropy.units as u
@@ -16,6 +17,7 @@ from minorbody_astropy._time._grid import _run_of_cells
 
 DAILY = ("rise", "transit", "set")
 YEARLY = ("opposition", "conjunction", "stationary", "perihelion", "aphelion", "brightest")
+_LIGHT_SPEED = 173.1446  # au/day
 _OBLIQUITY = np.radians(84381.448 / 3600)
 
 
@@ -47,32 +49,48 @@ def disagreements(
 ) -> tuple[int, list[str]]:
     """How many events an ephemeris with this step shows, and those missed or invented.
 
-    A time may be two steps off, since the ephemeris has light time where an event has none, and no
-    aberration where it has.
+    A time may be two steps off, since the ephemeris's longitudes have no aberration. An event that
+    the ephemeris does not show may be too brief for it, and is looked for in a finer one.
     """
-    start, elapsed = start.tdb, np.arange(0, days + step / 2, step)
-    time, orbits = start + elapsed * u.day, orbits.ravel()
-    found = mb.find_events(orbits, time[0], time[-1], events, observer, workers=1)
-    found_day = (found["time"] - start).jd
-    x, y, z = mb.planets.state("sun", time, origin="earth")[0].value.T
-    sun_lon = np.degrees(np.arctan2(y * np.cos(_OBLIQUITY) + z * np.sin(_OBLIQUITY), x))
-    extra = "horizon" if set(events) <= set(DAILY) else "geometry"
-    count, wrong = 0, []
+    start, orbits, elapsed = start.tdb, orbits.ravel(), np.arange(0, days + step / 2, step)
+    found = mb.find_events(orbits, *start + elapsed[[0, -1]] * u.day, events, observer, workers=1)
+    found_day, horizon = (found["time"] - start).jd, found.meta.get("horizon_deg", 0.0)
+
+    def ephemeris_at(elapsed: np.ndarray) -> Callable[[mb.Orbit], dict[str, np.ndarray]]:
+        time, extra = (
+            start + elapsed * u.day,
+            "horizon" if set(events) <= set(DAILY) else "geometry",
+        )
+        x, y, z = mb.planets.state("sun", time, origin="earth")[0].value.T
+        sun_lon = np.degrees(np.arctan2(y * np.cos(_OBLIQUITY) + z * np.sin(_OBLIQUITY), x))
+
+        def events_of(orbit: mb.Orbit) -> dict[str, np.ndarray]:
+            dense = mb.ephemeris(orbit, time, observer, extra=extra, workers=1)
+            table = {name: np.ma.filled(dense[name].value, np.nan) for name in dense.colnames[2:]}
+            table["sun_lon"], middle = sun_lon, (elapsed[:-1] + elapsed[1:]) / 2
+            at_the_body = middle - table["delta"][1:] / _LIGHT_SPEED
+            return {
+                event: (at_the_body if "helion" in event else middle)[_shown(table, event, horizon)]
+                for event in events
+            }
+
+        return events_of
+
+    def unmatched(these: np.ndarray, those: np.ndarray) -> np.ndarray:
+        apart = np.abs(these[:, None] - those).min(axis=1, initial=np.inf)
+        return these[(apart > 2 * step) & (these > 2 * step) & (these < days - 2 * step)]
+
+    count, wrong, dense = 0, [], ephemeris_at(elapsed)
     for index, orbit in enumerate(orbits):
-        dense = mb.ephemeris(orbit, time, observer, extra=extra, workers=1)
-        table = {name: np.ma.filled(dense[name].value, np.nan) for name in dense.colnames[2:]}
-        table["sun_lon"] = sun_lon
-        for event in events:
-            shown = elapsed[_shown(table, event, found.meta.get("horizon_deg", 0.0))] + step / 2
+        for event, shown in dense(orbit).items():
             ours = found_day[(found["index"] == index) & (found["event"] == event)]
             count += len(shown)
-            for fault, these, those in [("missed", shown, ours), ("invented", ours, shown)]:
-                apart = np.abs(these[:, None] - those).min(axis=1, initial=np.inf)
-                inside = (these > 2 * step) & (these < days - 2 * step)
-                wrong += [
-                    f"{orbit.name}: {event} {fault} on day {day:.4f}"
-                    for day in these[inside & (apart > 2 * step)]
-                ]
+            wrong += [f"{orbit.name}: {event} missed, day {d:.4f}" for d in unmatched(shown, ours)]
+            wrong += [
+                f"{orbit.name}: {event} invented, day {day:.4f}"
+                for day in unmatched(ours, shown)
+                if not ephemeris_at(day + step * np.linspace(-1, 1, 100))(orbit)[event].size
+            ]
     return count, wrong
 
 

@@ -89,7 +89,7 @@ class Trajectory:
         start, stop : `~astropy.time.Time`
             In any scale, before or after the epochs. Strings are UTC.
         model, workers, executor, progress : optional
-            As for `propagate`, whose states it gives to a few millimetres.
+            As for `propagate`, whose states it gives to a millimetre (a metre under "twobody").
 
         Warns
         -----
