@@ -91,7 +91,7 @@ def impact_risk(
             How many standard deviations that orbit is from the given one, and its signed place
             along the line of variations. Masked for an orbit with samples.
         ``diameter``, ``energy``
-            Masked without H. The unit of the energy is the megaton of TNT, 4.184e15 J.
+            In metres and joules, and masked without H. A megaton of TNT is 4.184e15 J.
         ``palermo``, ``torino``
             The two scales of hazard. They are for the Earth, and the second for a century.
 
@@ -116,7 +116,7 @@ def impact_risk(
     _check_number(completeness, "completeness", _FINEST, _COARSEST)
     _check_number(albedo, "albedo", 0.001, 1.5)
     rho = strip(density, u.kg / u.m**3, "density")[()]
-    _check_number(rho, "density, in kg/m³,", 1, 25_000)
+    _check_number(rho, "density, in kg/m³,", 30, 25_000)
     open_kernel(model.kernel).check_span([last])
 
     starts, rngs = np.maximum(orbits._fields.epoch, first), generator(rng).spawn(len(orbits))

@@ -17,9 +17,6 @@ from ._ground import places
 from ._passes import Passes, absent
 from ._table import Details, ImpactRisks
 
-# Every format can write this, and as a number it is the energy in megatons of TNT.
-MEGATON = u.Unit(_scales.JOULES_PER_MEGATON * u.J)
-
 
 class Report(NamedTuple):
     """How the results for some orbits are to be stated."""
@@ -54,7 +51,7 @@ class Report(NamedTuple):
             "probability_error": np.array([each.error for each in impactors]),
             "sigma": _masked(np.array([each.sigma for each in impactors])),
             "v_impact": where["v_impact"],
-            "energy": _with_unit(megatons, MEGATON),
+            "energy": _with_unit(megatons * _scales.JOULES_PER_MEGATON, u.J),
             "palermo": _masked(_scales.palermo(*hazard, years)),
             "torino": MaskedColumn(np.nan_to_num(torino).astype(int), mask=np.isnan(torino)),
             "latitude": where["latitude"],

@@ -14,9 +14,11 @@ from ...io import write_orbits
 from ...io._write_orbits import ORBIT_SUFFIXES
 from ...planets._kernel import open_kernel
 from ...risk import ImpactRisks, impact_risk
+from ...risk._scales import JOULES_PER_MEGATON
 from .. import _dates, _options, _output, _values
 
 _CENTURY = 36525
+_MEGATON = u.def_unit("Mt", JOULES_PER_MEGATON * u.J)
 _FIGURES = {"corridor": "corridor", "plane": "target_plane", "line": "line_of_variations"}
 _FOR_FILES = ("body", "diameter", "sigma_line", "index", "impactor")
 # A keyhole can be centimetres wide, so the formats that round an orbit will not do.
@@ -69,8 +71,8 @@ def run(args: Namespace) -> None:
     r"""Impacts that an orbit's uncertainty allows, and their probabilities.
 
     The orbits need a covariance or samples, as from fit, fetch or an OEF file.
-    For a real object use --model jpl. The energy is in megatons of TNT, and the
-    Palermo and Torino scales count the years from --start.
+    For a real object use --model jpl. The energy is printed in megatons of TNT and
+    written in joules. The Palermo and Torino scales count the years from --start.
     This is a tool for research, and no official warning service.
 
     Examples
@@ -129,8 +131,8 @@ def _completeness(risks: ImpactRisks) -> str:
 
 
 def _for_terminal(table: QTable) -> QTable:
-    """No column that says nothing, and the energy in a unit with a short name."""
-    table["energy"] = table["energy"].value * u.def_unit("Mt TNT")
+    """No column that says nothing, and the energy in megatons of TNT."""
+    table["energy"] = table["energy"].to(_MEGATON)
     empty = [name for name in table.colnames if np.all(getattr(table[name], "mask", False))]
     return _output.without(table, *_FOR_FILES, *empty)
 
