@@ -1,71 +1,59 @@
 """
-From observations to an impact probability
-==========================================
+An impact probability, as the observations come in
+==================================================
 
-An invented asteroid is discovered three months before it hits the Earth. How soon would we know?
-This page observes it, fits an orbit, draws clones from the covariance, and counts those that hit.
+An invented asteroid, about 100 m across, is discovered in 2026 and will hit the Earth five years
+later. How soon would we know? This page fits an orbit after each night of observations, and asks
+`~minorbody_astropy.impact_risk` for the probability.
 """
 
-import warnings
-
-import astropy.units as u
 import matplotlib.pyplot as plt
 import numpy as np
 from astropy.time import Time
 
 import minorbody_astropy as mb
 
-rng = np.random.default_rng(1)
+observations = mb.read_observations("example:impactor.psv")  # three to a night
+stop = Time("2032-01-01", scale="tdb")
+
+risks = {}
+for count in range(12, len(observations) + 1, 6):
+    known = observations[:count]
+    days = round((known["time"][-1] - known["time"][0]).jd)
+    risks[days] = mb.impact_risk(mb.fit_orbit(known).orbit, stop, rng=1)
 
 # %%
-# To make an impactor, start it just above the ground and follow it back in time.
+# The probability rises because the region of uncertainty shrinks while the Earth stays inside it.
+# It rises in just the same way for an asteroid that will miss narrowly, until the Earth falls
+# outside the region and the probability drops to nothing. That is what 2024 YR4 did in 2025.
 
-impact = Time("2024-09-01", scale="tdb")
-position, velocity = mb.planets.state("earth", impact, origin="sun")
-asteroid = mb.Orbit.from_vectors(
-    position + [7000, 500, 2000] * u.km, velocity + [-13, 3, -2] * u.km / u.s, impact
-)
-
-# %%
-# Maunakea takes three frames on every other night, with errors of 0.3″. A table of your own needs
-# only ``time``, ``ra``, ``dec`` and ``observer``.
-
-discovery = Time("2024-06-01 12:00")
-time = discovery + np.add.outer(np.arange(0, 30, 2), [0, 0.02, 0.04]).ravel() * u.day
-observations = mb.ephemeris(asteroid, time, "568")["time", "ra", "dec"]
-observations["observer"] = "568"
-observations["rms_ra"] = observations["rms_dec"] = sigma = 0.3 * u.arcsec
-east, north = rng.standard_normal((2, len(time))) * sigma
-observations["ra"] += east / np.cos(observations["dec"])
-observations["dec"] += north
-
-# %%
-# Fit the first 10, 20 and 30 days. The probability is the fraction of clones that hit. Its
-# sampling error is √(p (1 − p) / N), so N clones cannot show a probability much below 1/N.
-
-warnings.filterwarnings("ignore", ".*impact", mb.MinorBodyWarning)  # here impacts are expected
-size, encounters = 1000, {}
-for days in (10, 20, 30):
-    fit = mb.fit_orbit(observations[time < discovery + days * u.day])
-    clones = mb.sample_orbits(fit.orbit, size, rng)
-    table = mb.close_approaches(clones, impact - 20 * u.day, impact + 20 * u.day)
-    p = table["impact"].sum() / size
-    print(f"after {days:2} days: {p:6.1%} ± {np.sqrt(p * (1 - p) / size):.1%}")
-    encounters[days] = table
-
-# %%
-# The b-plane is the plane through the Earth's centre that faces the incoming asteroid. The clones
-# lie along a thin line on it, which shrinks onto the Earth's disk. Gravity draws paths
-# inwards, so the disk that captures them is larger than the Earth.
-
-figure, axes = plt.subplots(1, 3, figsize=(10, 3.8), layout="constrained")
-for ax, (days, table) in zip(axes, encounters.items(), strict=True):
-    xi, zeta = table["xi"].to_value(u.R_earth), table["zeta"].to_value(u.R_earth)
-    for label, rows in {"miss": ~table["impact"], "hit": table["impact"]}.items():
-        ax.plot(xi[rows], zeta[rows], ".", markersize=3, label=label)
-    ax.add_patch(plt.Circle((0, 0), 1, fill=False, zorder=3, label="the Earth"))
-    ax.set_aspect("equal", "datalim")
-    ax.set(title=f"{days} days of observations", xlabel="ξ (Earth radii)")
-axes[0].set_ylabel("ζ (Earth radii)")
-axes[0].legend()
+probability = np.array([table["probability"].sum() for table in risks.values()])
+figure, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+ax.semilogy(list(risks), probability, "o-")
+ax.set(xlabel="days since discovery", ylabel="probability of an impact in 2031")
+ax.grid(alpha=0.3)
 plt.show()
+
+# %%
+# By 2031 the orbits that fit the observations have spread out into a thread, the *line of
+# variations*. This is how close each part of it comes, as known after the first month. Only a short
+# stretch reaches the Earth.
+
+mb.plot.line_of_variations(risks[33])
+plt.show()
+
+# %%
+# The *target plane* passes through the Earth's centre and faces the incoming asteroid. Gravity draws
+# paths inwards, so every orbit that aims within the capture radius hits.
+
+mb.plot.target_plane(risks[33])
+plt.show()
+
+# %%
+# The thread is so thin that the possible places of impact lie in a narrow corridor, which is known
+# long before it is known whether there will be an impact at all.
+
+mb.plot.corridor(risks[33])
+plt.show()
+
+# sphinx_gallery_thumbnail_number = 4

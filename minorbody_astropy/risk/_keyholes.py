@@ -17,7 +17,9 @@ from ._region import FARTHEST, Region
 
 _AIM = 0.5  # capture radii: the sigma of the pseudo-observation of an impact
 _NEAR = 2.0  # capture radii: from here the linear theory covers the disk
-_MOST_ITERATIONS = 8
+_GRAZING = 1.05  # capture radii: what comes this near in theory is tried in fact
+_DOUBT = 0.1  # the error of the linear theory, as a fraction of how far it is carried
+_MOST_STEPS, _SHORTEST_STEP = 16, 0.02
 _CELLS = 400  # across the ellipse
 
 
@@ -39,9 +41,30 @@ class Keyhole(NamedTuple):
         frame, axes, scales = signs * frame.T, signs * axes, np.maximum(scales, 1e-12)
         return cls(point, day, axes, frame, scales, frame @ miss - scales * (axes @ point))
 
-    def likeliest(self) -> Floats:
-        """The best fit to the covariance and to an impact (Roa, Farnocchia and Chesley 2021)."""
-        return -(self.offset * self.scales / (self.scales**2 + _AIM**2)) @ self.axes
+    @property
+    def miss(self) -> Floats:
+        """That of the point, in `frame`."""
+        return self.offset + self.scales * (self.axes @ self.point)
+
+    def step(self) -> Floats:
+        """To the best fit to the covariance and to an impact (Roa, Farnocchia and Chesley 2021).
+
+        A keyhole bends, so the step goes across it only if that is needed to reach the disk.
+        """
+        likeliest = -self.offset * self.scales / (self.scales**2 + _AIM**2)
+        step = np.clip(likeliest, -FARTHEST, FARTHEST) - self.axes @ self.point
+        across = abs(self.miss[1])
+        if across < 1 or abs(self.scales[0] * step[0]) > max(across, _NEAR):
+            step[1] = 0
+        return step @ self.axes
+
+    def is_settled(self) -> bool:
+        """Whether the point is near enough the impacts for the linear theory to describe them."""
+        return bool(np.linalg.norm(self.miss) < _NEAR or self.shift(self.step()) < _AIM)
+
+    def may_hold(self, probability: float) -> bool:
+        """Whether so much could hit, given that the theory is poorer the farther it reaches."""
+        return self.probability(_GRAZING + _DOUBT * np.linalg.norm(self.miss)) > probability
 
     def profile(self, radius: float = 1.0, extent: float = 1.0) -> tuple[Floats, Floats]:
         """Cells across a disk of radius `extent`, and in each the chance of a miss < `radius`."""
@@ -57,9 +80,9 @@ class Keyhole(NamedTuple):
         """The chance of a miss below `radius`."""
         return float(self.profile(radius, radius)[1].sum())
 
-    def shift_to(self, point: Floats) -> float:
-        """How far the miss moves on the way to another point."""
-        return float(np.linalg.norm(self.scales * (self.axes @ (point - self.point))))
+    def shift(self, step: Floats) -> float:
+        """How far a step from the point moves the miss."""
+        return float(np.linalg.norm(self.scales * (self.axes @ step)))
 
 
 def find_keyholes(
@@ -67,40 +90,36 @@ def find_keyholes(
 ) -> tuple[list[Keyhole], list[Keyhole]]:
     """Move each candidate onto the body's disk by Gauss-Newton steps, or show that it misses.
 
-    Returns the distinct keyholes that may hold a probability of `least`, and those of the
-    candidates that did neither.
+    Returns the distinct keyholes that may hold a probability of `least`, and the linear theories
+    of the candidates that did neither.
     """
     settled: list[Keyhole] = []
-    moving: list[Keyhole] = []
-    lost: list[Keyhole] = []
-    for _ in range(_MOST_ITERATIONS):
-        if not len(points):
+    trials = [(keyhole, 1.0) for keyhole in _linearise(region, target, points, passes)]
+    for steps_left in range(_MOST_STEPS, -1, -1):
+        settled += [k for k, _ in trials if k.is_settled() and k.probability(_GRAZING) > least]
+        trials = [(k, share) for k, share in trials if not k.is_settled() and k.may_hold(least)]
+        if not (trials and steps_left):
             break
-        gradients, moving = target.gradient(region, points, passes), []
-        for point, found, gradient in zip(points, passes, gradients, strict=True):
-            if np.isfinite(gradient).all():
-                keyhole = Keyhole.linearised(point, found["day"], found["miss"], gradient)
-                distance = np.linalg.norm(found["miss"])
-                if distance < _NEAR or keyhole.shift_to(keyhole.likeliest()) < _AIM:
-                    settled += [keyhole] * (keyhole.probability(1.05) > least)
-                elif keyhole.probability(1 + 0.1 * distance) > least:
-                    moving.append(keyhole)
-        points = np.reshape([_step(keyhole) for keyhole in moving], (-1, region.size))
-        passes = target.nearest(region.states(points), np.array([k.day for k in moving]))
-        found = ~np.isnan(passes["day"])
-        lost += [moving[i] for i in np.flatnonzero(~found & ~passes["ended"])]
-        points, passes, moving = (
-            points[found],
-            passes[found],
-            [moving[i] for i in np.flatnonzero(found)],
-        )
-    return _distinct(settled), lost + moving
+        points = np.array([k.point + share * k.step() for k, share in trials])
+        passes = target.nearest(region.states(points), np.array([k.day for k, _ in trials]))
+        before = np.array([np.linalg.norm(k.miss) for k, _ in trials])
+        better = np.linalg.norm(passes["miss"], axis=1) < np.maximum(before, _NEAR)
+        # A step that does not help is shortened. If even a short one fails, this is the least miss.
+        failed = [trials[i] for i in np.flatnonzero(~better & ~passes["ended"])]
+        trials = [(k, share / 4) for k, share in failed if share > _SHORTEST_STEP]
+        trials += [(k, 1.0) for k in _linearise(region, target, points[better], passes[better])]
+    return _distinct(settled), [keyhole for keyhole, _ in trials]
 
 
-def _step(keyhole: Keyhole) -> Floats:
-    """The likeliest impact that is reached by moving along and across alone."""
-    aside = keyhole.point - (keyhole.axes @ keyhole.point) @ keyhole.axes
-    return np.clip(keyhole.likeliest() + aside, -FARTHEST, FARTHEST)
+def _linearise(region: Region, target: Target, points: Floats, passes: Passes) -> list[Keyhole]:
+    if not len(points):
+        return []
+    gradients = target.gradient(region, points, passes)
+    return [
+        Keyhole.linearised(point, found["day"], found["miss"], gradient)
+        for point, found, gradient in zip(points, passes, gradients, strict=True)
+        if np.isfinite(gradient).all()
+    ]
 
 
 def _distinct(keyholes: list[Keyhole]) -> list[Keyhole]:
@@ -108,7 +127,7 @@ def _distinct(keyholes: list[Keyhole]) -> list[Keyhole]:
     for new in sorted(keyholes, key=lambda keyhole: -keyhole.probability()):
         if not any(
             abs(new.day - old.day) < SAME_ENCOUNTER / 30
-            and max(new.shift_to(old.point), old.shift_to(new.point)) < 2 * _NEAR
+            and max(k.shift(new.point - old.point) for k in (old, new)) < 2 * _NEAR
             for old in kept
         ):
             kept.append(new)

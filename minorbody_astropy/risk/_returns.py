@@ -19,9 +19,9 @@ from ._region import Region
 #: Virtual impactors are followed down to this fraction of the completeness that is asked for.
 FAINTEST = 0.01
 
-_BULGE = 0.15  # how far a curve may stray from a chord, as a fraction of the chord's length
-_ZOOM = 0.03  # two new points go this fraction of a chord to either side of its nearest point
-_STRAIGHT = 10.0  # capture radii: a chord as short as this is left to the linear theory
+_BULGE = 0.15  # how far a curve may stray from the middle of a chord, over the chord's length
+_OVERSHOOT = 1.1
+_STRAIGHT = 5.0  # capture radii: from as near as this, the linear theory takes over
 _LEAST_REACH = 3.0  # capture radii, however thin the thread is
 _REACH_SIGMAS = 8.0  # five sigmas, and a margin as the thread's thickness is known only roughly
 _MOST_REACH = 0.05  # of the plane's radius: the linear theory would not hold from farther
@@ -116,13 +116,16 @@ def _reaches(curves: Curves, thread: Thread, target: Target) -> tuple[Floats, Fl
 def _crossings(curves: Curves, ahead: _Segments, width: Floats, least: float) -> _Findings:
     """Close in on the segments that go past the body."""
     span, held, length, fraction, nearest = ahead
-    near = (fraction > 0) & (fraction < 1) & (nearest - _BULGE * length < width)
+    bulge = _BULGE * length * 4 * fraction * (1 - fraction)
+    near = (fraction > 0) & (fraction < 1) & (nearest - bulge < width)
     near &= 2 * held / length > least  # the probability of a central hit
-    straight = length <= np.maximum(_STRAIGHT, nearest)
+    later, gap = fraction > 0.5, np.minimum(fraction, 1 - fraction)  # the nearer end, and how near
+    straight = gap * length <= np.maximum(_STRAIGHT, nearest / 2)
     (rows,), (close,) = np.nonzero(near & ~straight), np.nonzero(near & straight)
-    middle = np.clip(fraction[rows], 2 * _ZOOM, 1 - 2 * _ZOOM)
-    sigmas = curves.sigmas[rows] + np.add.outer([-_ZOOM, _ZOOM], middle) * span[rows]
-    return _Findings(np.tile(rows, 2), sigmas.ravel(), close + (fraction[close] > 0.5))
+    # The rule of false position. It overshoots beside an end, so that the other end moves too.
+    gap = np.where(gap < 0.1, _OVERSHOOT * gap, gap)
+    sigmas = curves.sigmas + np.where(later, 1 - gap, gap) * span
+    return _Findings(rows, sigmas[rows], close + later[close])
 
 
 @np.errstate(divide="ignore", invalid="ignore")
