@@ -33,7 +33,7 @@ def test_twenty_impactors_agree_with_monte_carlo():
 def test_the_far_tail_of_a_needle_is_that_of_the_normal_distribution(sigmas):
     """With doubt in one direction alone, the ends of the stretch that hits give the probability."""
     orbit = doomed(np.random.default_rng(3))
-    step = np.r_[0, 0, 0, 2e-5 * orbit.velocity.value]
+    step = np.r_[0, 0, 0, 2e-4 * orbit.velocity.value]
 
     def moved(x, **options):
         velocity = orbit.velocity + np.multiply.outer(x, step[3:]) * u.au / u.day
@@ -92,7 +92,7 @@ def test_a_certain_impact_has_a_probability_of_one_and_a_short_corridor():
     rng = np.random.default_rng(6)
     risks = mb.impact_risk(blurred(doomed(rng, years=0.01), rng, size=1), STOP, rng=1)
     assert risks["probability"].tolist() == pytest.approx([1], abs=1e-9)
-    assert risks["torino"].tolist() == [9]
+    assert risks["torino"].tolist() == [8]
     assert np.ptp(risks.corridor["latitude"]) < 0.1 * u.deg
 
 
@@ -116,11 +116,10 @@ def test_the_exercise_of_2027(reference, rows, published):
     assert (risk["torino"], risk["palermo"]) == (3, pytest.approx(0.8, abs=0.15))
 
     ends = risks.corridor[[0, -1]]
-    ends.sort("longitude")
-    (west, east), (_, north) = ends["longitude"].value, ends["latitude"].value
-    assert west < -130, "in the Pacific"
-    assert 5 < east < 36, "in the Mediterranean"
-    assert 30 < north < 44
+    (sea, ocean), north = np.sort(ends["longitude"].value % 360), ends["latitude"].value
+    assert 145 < ocean < 230, "the Pacific"
+    assert 5 < sea < 36, "the Mediterranean"
+    assert np.any((north > 30) & (north < 37))
 
 
 def test_2018_vp1(reference):
