@@ -50,7 +50,7 @@ class Impactor(NamedTuple):
 class Assessment(NamedTuple):
     """What was found for one orbit."""
 
-    impactors: list[Impactor]
+    impactors: list[Impactor]  # in order of time
     completeness: float
     curves: Curves
     gone: float  # the probability that it has hit something before the start
@@ -119,7 +119,7 @@ def _weigh(
                 found.weights,
             )
         )
-    return impactors, unseen
+    return sorted(impactors, key=lambda each: each.impact["day"][0]), unseen
 
 
 def _representative(points: Floats, passes: Passes) -> int:

@@ -19,13 +19,13 @@ from ..orbits._orbit import Orbit, as_orbit
 from ..planets._bodies import MAJOR_BODIES, body_name
 from ..planets._kernel import open_kernel
 from ._assessment import STAGES, Assessment, Task, assess
+from ._doubts import warn_of_gaps, warn_of_model
 from ._passes import Target
 from ._results import Report
 from ._table import ImpactRisks
 
 _TARGETS = tuple(body for body in MAJOR_BODIES if body != "sun")
 _FINEST, _COARSEST = 1e-10, 1e-2  # of the completeness; below that, rounding hides the keyholes
-_WIDE = 0.1  # radii of the target plane a sigma: a region as thick as this is no thread
 
 
 def impact_risk(
@@ -121,14 +121,11 @@ def impact_risk(
 
     starts, rngs = np.maximum(orbits._fields.epoch, first), generator(rng).spawn(len(orbits))
     (rows,) = np.nonzero(_searchable(orbits, last, model))
+    target = Target(body, first, last, portable(model), run)
     tasks = [
-        Task(
-            orbits[[i]], Target(body, starts[i], last, portable(model), run), completeness, rngs[i]
-        )
-        for i in rows
+        Task(orbits[[i]], target._replace(start=starts[i]), completeness, rngs[i]) for i in rows
     ]
     assessments = dict(zip(rows.tolist(), _assess_all(tasks, run), strict=True))
-    _warn_of_doubts(orbits, assessments, completeness)
 
     scale = stop.scale if stop.scale in ("utc", "tt") else "tdb"
     table = Report(orbits, body, starts, scale, albedo, rho).table(assessments, orbit.shape)
@@ -139,6 +136,8 @@ def impact_risk(
         albedo=float(albedo),
         density=f"{rho:g} kg/m3",
     )
+    warn_of_gaps(orbits, assessments, completeness)
+    warn_of_model(orbits, assessments, table.orbit, target)
     return table
 
 
@@ -150,7 +149,7 @@ def _check_number(value: object, name: str, low: float, high: float) -> None:
 def _searchable(orbits: Orbit, stop: float, model: Model) -> Booleans:
     """The orbits that can be searched. The others get a warning or, if that is all, an error."""
     epoch, matrix = orbits._fields.epoch, orbits.covariance
-    normal = np.zeros(len(orbits), bool) if matrix is None else matrix[:, 0, 0] > 0
+    normal = np.zeros(len(orbits), bool) if matrix is None else np.linalg.trace(matrix) > 0
     faults = {
         "no uncertainty, and so no probability of impact: take an orbit from fit_orbit or "
         "range_orbits, or one with a covariance from fetch_orbits, JPL's SBDB or an OEF file": ~(
@@ -193,29 +192,3 @@ def _assess_all(tasks: Sequence[Task], run: Run) -> list[Assessment]:
                 done[i] = assessment
                 bar.advance(STAGES)
         return [done[i] for i in range(len(tasks))]
-
-
-def _warn_of_doubts(orbits: Orbit, assessments: dict[int, Assessment], goal: float) -> None:
-    def warn_of(doubt: str, rows: list[int]) -> None:
-        if rows:
-            warn(f"for {first_few(orbits._names(rows))}, {doubt}")
-
-    warn_of(
-        "there may be an impact before start, which is not listed: leave start out to see it",
-        [i for i, found in assessments.items() if found.gone > goal],
-    )
-    warn_of(
-        "the region of uncertainty is too wide to be searched along a line, and impacts may be "
-        "missed: use range_orbits, or orbit.replace(samples=sample_orbits(orbit, 100_000))",
-        [i for i, found in assessments.items() if found.width > _WIDE],
-    )
-    short = {
-        i: found.completeness
-        for i, found in assessments.items()
-        if found.completeness > goal and not orbits._sampled[i]
-    }
-    warn_of(
-        f"the search is complete only to {max(short.values(), default=goal):.1g}, not to {goal:g}, "
-        "as some orbits could not be followed to the body or past it: try an earlier stop",
-        list(short),
-    )

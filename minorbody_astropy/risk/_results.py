@@ -30,10 +30,7 @@ class Report(NamedTuple):
 
     def table(self, assessments: Mapping[int, Assessment], shape: tuple[int, ...]) -> ImpactRisks:
         """The rows by orbit and then by time. An orbit that was not assessed is complete to 1."""
-        found = sorted(
-            ((i, impactor) for i, each in assessments.items() for impactor in each.impactors),
-            key=lambda pair: (pair[0], pair[1].impact["day"][0]),
-        )
+        found = [(i, each) for i in sorted(assessments) for each in assessments[i].impactors]
         index, impactors = np.array([i for i, _ in found], int), [each for _, each in found]
         impacts = _joined(each.impact for each in impactors)
         probability = np.array([each.probability for each in impactors])

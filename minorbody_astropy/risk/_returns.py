@@ -124,6 +124,9 @@ def _crossings(curves: Curves, ahead: _Segments, width: Floats, least: float) ->
     (rows,), (close,) = np.nonzero(near & ~straight), np.nonzero(near & straight)
     # The rule of false position. It overshoots beside an end, so that the other end moves too.
     gap = np.where(gap < 0.1, _OVERSHOOT * gap, gap)
+    # If the last step from that end fell short, the next is at least twice as long.
+    last = np.where(later, np.roll(span, -1), np.roll(span, 1)) / span
+    gap = np.where(last < 0.25, np.maximum(gap, 2 * last), gap)
     sigmas = curves.sigmas + np.where(later, 1 - gap, gap) * span
     return _Findings(rows, sigmas[rows], close + later[close])
 

@@ -176,3 +176,17 @@ def test_refusals(orbits, options, message):
 def test_an_orbit_with_no_uncertainty_is_refused_with_the_remedy():
     with pytest.raises(mb.MinorBodyError, match=r"no uncertainty.*fit_orbit.*fetch_orbits"):
         mb.impact_risk(mb.read_orbits("example:1994GK.csv"), STOP)
+
+
+def test_de200_is_not_to_be_trusted_after_the_flyby_of_apophis():
+    apophis = mb.read_orbits("example:orbits.ecsv")["Apophis"]
+    assert not len(mb.impact_risk(apophis, Time("2029-04-14", scale="tdb")))
+    with pytest.warns(mb.MinorBodyWarning, match=r'force model \(de200\) can be off.*"jpl"'):
+        mb.impact_risk(apophis, Time("2040-01-01", scale="tdb"))
+
+
+def test_a_keyhole_of_de200_is_not_the_real_one():
+    apophis = mb.read_orbits("example:orbits.ecsv")["Apophis"]
+    vague = apophis.replace(covariance=apophis.covariance * 500**2)
+    with pytest.warns(mb.MinorBodyWarning, match="a flyby magnifies the error of DE200"):
+        mb.impact_risk(vague, Time("2036-06-01", scale="tdb"), completeness=1e-4, rng=1)

@@ -115,11 +115,10 @@ def test_the_exercise_of_2027(reference, rows, published):
     assert abs(risk["time"] - tdb("2038-07-10 05:30:45")) < 1 * u.min
     assert (risk["torino"], risk["palermo"]) == (3, pytest.approx(0.8, abs=0.15))
 
-    ends = risks.corridor[[0, -1]]
-    (sea, ocean), north = np.sort(ends["longitude"].value % 360), ends["latitude"].value
-    assert 145 < ocean < 230, "the Pacific"
-    assert 5 < sea < 36, "the Mediterranean"
-    assert np.any((north > 30) & (north < 37))
+    east, north = risks.corridor["longitude"].value % 360, risks.corridor["latitude"].value
+    assert 150 < max(east[[0, -1]]) < 230, "one end is in the Pacific"
+    assert 10 < min(east[[0, -1]]) < 36, "the other is at the Mediterranean"
+    assert np.any((east > 4) & (east < 9) & (north > 38) & (north < 43)), "and crosses it"
 
 
 def test_2018_vp1(reference):
