@@ -41,7 +41,9 @@ def catalogue() -> None:
         options = {"start": START, "model": "jpl", "workers": 1, "rng": 1}
         spent, risks = timed(lambda: mb.impact_risk(orbit, STOP, **options))  # noqa: B023
         total, complete = risks["probability"].sum(), risks.meta["completeness"]
-        found.append((orbit.name, f"{spent:.1f} s", str(len(risks)), f"{total:.1e}", f"{complete:.0e}"))
+        found.append(
+            (orbit.name, f"{spent:.1f} s", str(len(risks)), f"{total:.1e}", f"{complete:.0e}")
+        )
         print(*found[-1], flush=True)
         if orbit.q < 1.3 * u.au and orbit.e < 0.95 and "P/" not in orbit.name:
             near_earth.append(spent)

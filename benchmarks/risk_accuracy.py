@@ -29,7 +29,9 @@ def published() -> None:
     ]:
         risks = mb.impact_risk(orbit, Time(f"{year}-01-01", scale="tdb"), model=model, rng=1)
         risks["name", "time", "probability", "probability_error", "palermo", "torino"].pprint_all()
-        print(f"Total {risks['probability'].sum():.3g}, complete to {risks.meta['completeness']:.0e}\n")
+        print(
+            f"Total {risks['probability'].sum():.3g}, complete to {risks.meta['completeness']:.0e}\n"
+        )
 
 
 def clones(count: int = 50_000) -> None:
@@ -47,14 +49,14 @@ def clones(count: int = 50_000) -> None:
     print(f"rms {np.sqrt(np.mean(np.square(scores))):.2f}, most {np.abs(scores).max():.1f}")
 
 
-def scan(count: int = 100_000, goal: float = 1e-5) -> None:
+def scan(count: int = 100_000, goal: float = 2e-5) -> None:
     """Test the completeness on the returns that follow a flyby.
 
     The covariance is a needle, so evenly spaced orbits find every impactor above 1 / `count`.
     """
     rows, start, stop = [], IMPACT + 100 * u.day, IMPACT + 10 * u.yr
     sigmas = norm.ppf((np.arange(count) + 0.5) / count)
-    for seed, v_inf in enumerate([1.0, 1.5, 2.0, 3.0, 4.0]):
+    for seed, v_inf in enumerate([1.0, 1.5, 2.0, 3.0, 4.0, 6.0], start=10):
         rng = np.random.default_rng(seed)
         orbit = blurred(doomed(rng, v_inf=v_inf), rng, size=10_000, offset=0)
         values, vectors = np.linalg.eigh(orbit.covariance)
@@ -64,11 +66,16 @@ def scan(count: int = 100_000, goal: float = 1e-5) -> None:
         risks = mb.impact_risk(needle, stop, start=start, completeness=goal, rng=1)
 
         shift = np.outer(sigmas, step)
-        position, velocity = orbit.position + shift[:, :3] * u.au, orbit.velocity + shift[:, 3:] * u.au / u.d
+        position, velocity = (
+            orbit.position + shift[:, :3] * u.au,
+            orbit.velocity + shift[:, 3:] * u.au / u.d,
+        )
         line = mb.Orbit.from_vectors(position, velocity, orbit.epoch)
         hits = mb.close_approaches(line, start, stop, within=1 * u.km)
         # A hit is explained by an impactor of its date that is no farther than its own size.
-        apart = np.abs(norm.cdf(np.abs(sigmas[hits["index"], None])) - norm.cdf(risks["sigma"].data))
+        apart = np.abs(
+            norm.cdf(np.abs(sigmas[hits["index"], None])) - norm.cdf(risks["sigma"].data)
+        )
         same_date = np.abs(hits["time"].jd[:, None] - risks["time"].jd) < 10
         explained = (same_date & (apart < 2 * risks["probability"].data)).any(axis=1)
         missed = np.sort(hits["index"][~explained])

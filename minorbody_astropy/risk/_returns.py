@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._tasks import abandoned
-from .._units import Floats, Integers
+from .._units import KM_PER_AU, SECONDS_PER_DAY, Floats, Integers
 from ._line import Line, Thread, successors
 from ._normal import mass
 from ._passes import Passes, Target, absent, chord
@@ -19,7 +19,10 @@ from ._region import Region
 #: Virtual impactors are followed down to this fraction of the completeness that is asked for.
 FAINTEST = 0.01
 
-_BULGE = 0.15  # how far a curve may stray from the middle of a chord, over the chord's length
+# How far a curve may stray from the middle of a chord, over the chord's length. It covers all but
+# one of 48 close returns of Apophis, at 5.8 km/s. The curves of slower encounters bend more.
+_BULGE = 0.15
+_SLOW, _MOST_SLOWNESS = 6 * SECONDS_PER_DAY / KM_PER_AU, 4  # 6 km/s, and a quarter of that
 _OVERSHOOT = 1.1
 _STRAIGHT = 5.0  # capture radii: from as near as this, the linear theory takes over
 _LEAST_REACH = 3.0  # capture radii, however thin the thread is
@@ -116,11 +119,12 @@ def _reaches(curves: Curves, thread: Thread, target: Target) -> tuple[Floats, Fl
 def _crossings(curves: Curves, ahead: _Segments, width: Floats, least: float) -> _Findings:
     """Close in on the segments that go past the body."""
     span, held, length, fraction, nearest = ahead
-    bulge = _BULGE * length * 4 * fraction * (1 - fraction)
+    bending = _bending(curves)
+    bulge = _BULGE * np.fmax(bending, np.roll(bending, -1)) * length * 4 * fraction * (1 - fraction)
     near = (fraction > 0) & (fraction < 1) & (nearest - bulge < width)
     near &= 2 * held / length > least  # the probability of a central hit
     later, gap = fraction > 0.5, np.minimum(fraction, 1 - fraction)  # the nearer end, and how near
-    straight = gap * length <= np.maximum(_STRAIGHT, nearest / 2)
+    straight = gap * length <= _STRAIGHT
     (rows,), (close,) = np.nonzero(near & ~straight), np.nonzero(near & straight)
     # The rule of false position. It overshoots beside an end, so that the other end moves too.
     gap = np.where(gap < 0.1, _OVERSHOOT * gap, gap)
@@ -147,19 +151,24 @@ def _turns(
     blurred = (
         near & (travel > np.maximum(distance / 2, 1)) & ~np.isnan(ahead.length + behind.length)
     )
-    depth = (
-        4 * curves.passes["distance"] / radius
-    )  # the nearer a curve ends, the harder it is sought
+    # The nearer a curve is where it ends, the harder the rest of it is sought.
+    depth = 4 * curves.passes["distance"] / radius / _bending(curves)
     rows, sigmas = [], []
     for side, segment in [(1, ahead), (-1, behind)]:
-        ends = np.isnan(segment.length) & (segment.mass > spacing * np.minimum(depth, 1))
+        ends = np.isnan(segment.length) & (segment.mass > spacing * depth)
         (halved,) = np.nonzero(
-            (turning & ends & (depth < 4)) | (blurred & (2 * segment.mass > held))
+            (turning & ends & (depth < 1)) | (blurred & (2 * segment.mass > held))
         )
         rows.append(halved)
         sigmas.append(curves.sigmas[halved] + side * segment.span[halved] / 2)
     close = np.flatnonzero(near & ~blurred & (distance < slip))
     return _Findings(np.concatenate(rows), np.concatenate(sigmas), close)
+
+
+def _bending(curves: Curves) -> Floats:
+    """How much more than usual the curve may bend at each point, for being slow."""
+    speed = np.linalg.norm(curves.passes["state"][:, 3:], axis=1)
+    return np.clip(_SLOW / speed, 1, _MOST_SLOWNESS) ** 2
 
 
 def _merged(old: Curves, new: Curves) -> Curves:
