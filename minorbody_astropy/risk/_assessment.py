@@ -8,7 +8,7 @@ import numpy as np
 from .._units import Floats
 from ..orbits._orbit import Orbit
 from ..orbits._states import States, Status
-from ._importance import estimate, measure_jitter, trace_corridors
+from ._importance import estimate, trace_corridors
 from ._keyholes import Keyhole, find_keyholes
 from ._line import find_thread, sample_line
 from ._normal import mass
@@ -19,8 +19,6 @@ from ._returns import FAINTEST, Curves, gather_returns, refine_returns
 STAGES = 4  # that `assess` reports
 
 _UNLUCKY = np.log(100)  # n samples all miss a probability of this over n once in a hundred times
-_LARGE = 1e-4  # a probability from which an impactor gets the most rays
-_RAYS = 8, 32, 128  # below the completeness, above it, and above that: for about 10, 3 and 1%
 _KEPT = 0.25  # returns that come within this fraction of the plane's radius are kept, to be drawn
 
 
@@ -73,7 +71,7 @@ def assess(task: Task, advance: Callable[[], None] = lambda: None) -> Assessment
     advance()
     points = np.outer(curves.sigmas[close], thread.direction)
     keyholes, unsettled = find_keyholes(
-        region, target, points, curves.passes[close], FAINTEST * goal
+        region, target, points, curves.passes[close], FAINTEST * goal, thread.rounding
     )
     advance()
     impactors, unseen = _weigh(region, thread.direction, keyholes, task) if keyholes else ([], 0.0)
@@ -93,14 +91,10 @@ def _weigh(
 ) -> tuple[list[Impactor], float]:
     """The keyholes in which some orbit does hit, and the most probability that went unseen."""
     _, target, goal, rng = task
-    jitter = measure_jitter(region, target, keyholes)
-    counts = np.take(
-        _RAYS, np.digitize([k.probability() for k in keyholes], sorted([goal, _LARGE]))
-    )
-    estimates = estimate(region, target, keyholes, jitter, counts, rng)
-    corridors = trace_corridors(region, target, keyholes, jitter, 2 * counts.clip(max=64) + 1)
+    estimates = estimate(region, target, keyholes, goal, rng)
+    corridors = trace_corridors(region, target, keyholes, goal)
     impactors, unseen = [], 0.0
-    for found, (points, corridor) in zip(estimates, corridors, strict=True):
+    for keyhole, found, (points, corridor) in zip(keyholes, estimates, corridors, strict=True):
         if not found.probability:
             unseen = max(unseen, found.unseen)
             continue
@@ -114,7 +108,7 @@ def _weigh(
                 points[chosen] @ direction,
                 region.states(points[[chosen]]),
                 passes[[chosen]],
-                passes,
+                passes[np.argsort(passes["miss"] @ keyhole.frame[0])],
                 found.passes,
                 found.weights,
             )

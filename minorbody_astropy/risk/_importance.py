@@ -14,17 +14,19 @@ import numpy as np
 from .._units import Floats, Integers
 from ._keyholes import Keyhole
 from ._normal import mass, within
-from ._passes import Passes, Target, chord
-from ._region import FARTHEST, Region
+from ._passes import Passes, Target
+from ._rays import MARGIN, ROUGH, Rays
+from ._region import Region
 
 _DEFENSIVE = 0.2  # the share of rays that are drawn as for a larger disk, of
 _LARGER = 1.4  # capture radii
-_MARGIN = 0.15  # capture radii beyond the disk, in which orbits are drawn too
+_TIGHT = 1e-10  # a tolerance below which it is rounding that limits the integration
+# Rays for a keyhole below the completeness, above it, and above `_LARGE`: for errors of some 5%, 1%
+# and 0.2%, where there is no jitter.
+_FEWEST_RAYS, _USUAL_RAYS, _MOST_RAYS, _LARGE = 8, 32, 128, 1e-4
+_MOST_FACTOR = 16
+_CORRIDOR_POINTS, _FAINT_CORRIDOR_POINTS = 129, 17  # odd, so that one is in the middle
 _THREE_SIGMAS = np.array([0.00135, 0.99865])
-_MOST_SECANTS = 10
-_MOST_WIDENINGS = 6
-_ROUGH = 0.1  # capture radii of jitter, above which the integration is tightened to
-_TIGHT = 1e-10  # beyond which it is rounding that limits it
 
 
 class Estimate(NamedTuple):
@@ -32,99 +34,35 @@ class Estimate(NamedTuple):
 
     probability: float
     error: float
-    unseen: float  # what the rays that were lost may have held
+    unseen: float  # what may have been hidden by jitter, or on the rays that were lost
     points: Floats  # of the orbits that hit
     passes: Passes
     weights: Floats  # they add up to the probability
 
 
-class Rays:
-    """Lines through the region: ``origin + sigma * direction``."""
-
-    def __init__(
-        self,
-        region: Region,
-        target: Target,
-        keyholes: list[Keyhole],
-        owner: Integers,
-        origins: Floats,
-        jitter: Floats,
-    ) -> None:
-        self._region, self._target, self._origins = region, target, origins
-        self._directions = np.array([k.axes[0] for k in keyholes])[owner]
-        self._days = np.array([k.day for k in keyholes])[owner]
-        self._jitter = jitter[owner]
-        self._slope = np.array([k.scales[0] * k.frame[0] for k in keyholes])[owner]
-        crossings = np.array([-k.offset[0] / k.scales[0] for k in keyholes])[owner]
-        self._sigma = np.clip(crossings, -FARTHEST, FARTHEST)
-        self.aside = np.full(len(owner), np.nan)  # the least miss; NaN if the ray was lost
-
-    def points(self, rows: Integers, sigmas: Floats) -> Floats:
-        """The points so far along these rays."""
-        return self._origins[rows] + sigmas[:, np.newaxis] * self._directions[rows]
-
-    def follow(self, rows: Integers, sigmas: Floats) -> Passes:
-        """Their passes."""
-        return self._target.nearest(
-            self._region.states(self.points(rows, sigmas)), self._days[rows]
-        )
-
-    def aim(self) -> None:
-        """Find where each ray comes nearest the body, by the secant method."""
-        rows = np.arange(len(self._sigma))
-        last_sigma, last_miss = self._sigma.copy(), np.full((len(rows), 2), np.nan)
-        for _ in range(_MOST_SECANTS):
-            sigma = self._sigma[rows]
-            found = self.follow(rows, sigma)
-            self.aside[rows[found["ended"]]] = np.inf
-            miss, noise = found["miss"], 0.5 + 3 * self._jitter[rows]
-            moved = miss - last_miss[rows]
-            clear = np.linalg.norm(moved, axis=1) > 4 * noise
-            clear &= sigma != last_sigma[rows]
-            self._slope[rows[clear]] = moved[clear] / (sigma - last_sigma[rows])[clear, np.newaxis]
-            stretch, step, aside = chord(miss, miss + self._slope[rows])
-            last_sigma[rows], last_miss[rows] = sigma, miss
-            self._sigma[rows] = np.clip(
-                sigma + step, -FARTHEST - 1 / stretch, FARTHEST + 1 / stretch
-            )
-            there = (
-                np.abs(np.clip(self._sigma[rows], -FARTHEST, FARTHEST) - sigma) * stretch < noise
-            )
-            self.aside[rows[there]] = aside[there]
-            rows = rows[~there & ~np.isnan(step)]
-            if not rows.size:
-                break
-            self._sigma[rows] = np.clip(self._sigma[rows], -FARTHEST, FARTHEST)
-
-    def strata(self) -> tuple[Integers, Floats]:
-        """The rays that touch the disk, and four sigmas on each: two misses, and two limbs."""
-        margin = _MARGIN + 3 * self._jitter
-        (rows,) = np.nonzero(self.aside < 1 + margin)
-        reach = np.sqrt((1 + margin[rows]) ** 2 - self.aside[rows] ** 2) + _MARGIN
-        half = np.outer(reach / np.linalg.norm(self._slope[rows], axis=1), [-1, 1])
-        ends, miss = np.empty((len(rows), 2)), np.empty((len(rows), 2, 2))
-        open_ = np.ones((len(rows), 2), bool)
-        for _ in range(_MOST_WIDENINGS):
-            i, side = np.nonzero(open_)
-            ends[open_] = np.clip(self._sigma[rows[i]] + half[open_], -FARTHEST, FARTHEST)
-            found = self.follow(rows[i], ends[open_])
-            miss[open_] = found["miss"]
-            open_[i, side] = found["impact"] & (np.abs(ends[i, side]) < FARTHEST)
-            half[open_] *= 2
-        length, fraction, aside = chord(miss[:, 0], miss[:, 1])
-        with np.errstate(invalid="ignore", divide="ignore"):
-            limbs = fraction[:, None] + np.outer(np.sqrt(1 - aside**2) / length, [-1, 1])
-        limbs = np.where(
-            np.isfinite(limbs) & (self._jitter[rows, None] < _ROUGH),
-            np.clip(limbs, 0, 1),
-            [0.25, 0.75],
-        )
-        limbs = ends[:, :1] + limbs * np.diff(ends)
-        return rows, np.column_stack([ends[:, 0], limbs, ends[:, 1]])
+def estimate(
+    region: Region, target: Target, keyholes: list[Keyhole], goal: float, rng: np.random.Generator
+) -> list[Estimate]:
+    """Sample each keyhole, with a tighter integration where that would steady it."""
+    measured = _measure_jitter(region, target, keyholes)
+    loose = measured > np.maximum(ROUGH, 3 * np.array([k.jitter for k in keyholes]))
+    tolerance = min(target.model.tolerance, _TIGHT)
+    tight = target._replace(model=dataclasses.replace(target.model, tolerance=tolerance))
+    estimates: dict[int, Estimate] = {}
+    for rows, how in [(np.flatnonzero(~loose), target), (np.flatnonzero(loose), tight)]:
+        if rows.size:
+            group = [keyholes[i] for i in rows]
+            jitter = measured[rows] if how is target else _measure_jitter(region, how, group)
+            group = [
+                k._replace(jitter=max(k.jitter, j)) for k, j in zip(group, jitter, strict=True)
+            ]
+            counts = np.array([_ray_count(keyhole, goal) for keyhole in group])
+            estimates |= zip(rows.tolist(), _estimate(region, how, group, counts, rng), strict=True)
+    return [estimates[i] for i in range(len(keyholes))]
 
 
-def measure_jitter(region: Region, target: Target, keyholes: list[Keyhole]) -> Floats:
-    """The scatter of the miss, in capture radii, that the integration's own errors cause."""
+def _measure_jitter(region: Region, target: Target, keyholes: list[Keyhole]) -> Floats:
+    """The scatter of the miss, in capture radii, from second differences over a short way."""
     steps = 0.05 * np.arange(5)[:, np.newaxis]
     points = [k.point + steps * k.axes[0] / max(k.scales[0], 10) for k in keyholes]
     days = np.repeat([k.day for k in keyholes], len(steps))
@@ -133,31 +71,18 @@ def measure_jitter(region: Region, target: Target, keyholes: list[Keyhole]) -> F
     return np.nan_to_num(np.sqrt(np.square(second).sum(axis=-1).mean(axis=1) / 6))
 
 
-def estimate(
-    region: Region,
-    target: Target,
-    keyholes: list[Keyhole],
-    jitter: Floats,
-    counts: Integers,
-    rng: np.random.Generator,
-) -> list[Estimate]:
-    """Sample each keyhole on its count of rays, with a tighter integration where it is rough."""
-    estimates: dict[int, Estimate] = {}
-    tolerance = min(target.model.tolerance, _TIGHT)
-    tight = target._replace(model=dataclasses.replace(target.model, tolerance=tolerance))
-    for chosen, how in [(jitter <= _ROUGH, target), (jitter > _ROUGH, tight)]:
-        if chosen.any():
-            group = [keyholes[i] for i in np.flatnonzero(chosen)]
-            found = _estimate(region, how, group, jitter[chosen], counts[chosen], rng)
-            estimates |= zip(np.flatnonzero(chosen).tolist(), found, strict=True)
-    return [estimates[i] for i in range(len(keyholes))]
+def _ray_count(keyhole: Keyhole, goal: float) -> int:
+    """More for a likelier keyhole, and more where jitter makes few of the orbits hit."""
+    p = keyhole.probability()
+    count = _MOST_RAYS if p > _LARGE else _USUAL_RAYS if p > goal else _FEWEST_RAYS
+    factor = 1 + min(round(keyhole.jitter), _MOST_FACTOR if p > goal / 3 else 1)
+    return count * factor
 
 
 def _estimate(
     region: Region,
     target: Target,
     keyholes: list[Keyhole],
-    jitter: Floats,
     counts: Integers,
     rng: np.random.Generator,
 ) -> list[Estimate]:
@@ -166,8 +91,7 @@ def _estimate(
     ]
     origins, ray_weights = map(np.concatenate, zip(*drawn, strict=True))
     owner = np.repeat(np.arange(len(keyholes)), counts)
-    rays = Rays(region, target, keyholes, owner, origins, jitter)
-    rays.aim()
+    rays = Rays(region, target, keyholes, owner, origins)
     rows, edges = rays.strata()
 
     # One orbit in either margin, and one in either half of the chord.
@@ -184,29 +108,34 @@ def _estimate(
         values, own = on_ray[owner == k], owner[rows] == k
         unseen = np.isnan(rays.aside[owner == k]).mean() * keyhole.probability()
         p = min(values.sum(), 1.0)
+        if not p and keyhole.jitter > ROUGH:
+            unseen = keyhole.probability()
         # Hits in the margins may be too rare to show in the scatter, so one is allowed for.
         variance = np.square(values[::2] - values[1::2]).sum()
-        variance += (_MARGIN * min(p, 1 - p) / len(values)) ** 2
+        variance += (MARGIN * min(p, 1 - p) / len(values)) ** 2
         points = rays.points(rows[own], sigmas[own])
         estimates.append(Estimate(p, np.sqrt(variance), unseen, points, passes[own], weights[own]))
     return estimates
 
 
 def trace_corridors(
-    region: Region, target: Target, keyholes: list[Keyhole], jitter: Floats, counts: Integers
+    region: Region, target: Target, keyholes: list[Keyhole], goal: float
 ) -> list[tuple[Floats, Passes]]:
-    """The points and the passes of so many orbits, those that hit, on the central ray of each."""
+    """The points and the passes of a row of orbits that hit, on the central ray of each keyhole."""
+    counts = np.where(
+        [k.probability() > goal for k in keyholes], _CORRIDOR_POINTS, _FAINT_CORRIDOR_POINTS
+    )
     origins = []
     for keyhole in keyholes:
         edges, share = keyhole.profile()
         middle = np.interp(share.sum() / 2, np.r_[0, np.cumsum(share)], edges)
         origins.append(middle * keyhole.axes[1])
-    rays = Rays(region, target, keyholes, np.arange(len(keyholes)), np.array(origins), jitter)
-    rays.aim()
+    rays = Rays(region, target, keyholes, np.arange(len(keyholes)), np.array(origins))
     rows, edges = rays.strata()
     scans = []
     for row, (before, low, high, after) in zip(rows, edges, strict=True):
-        low, high = (before, after) if jitter[row] > _ROUGH else within(low, high, _THREE_SIGMAS)
+        rough = keyholes[row].jitter > ROUGH
+        low, high = (before, after) if rough else within(low, high, _THREE_SIGMAS)
         # Towards the limb the ground is foreshortened, so the orbits are closer together there.
         scans.append(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, counts[row])) ** 2)
     rows, sigmas = np.repeat(rows, counts[rows]), np.concatenate([np.empty(0), *scans])

@@ -32,14 +32,18 @@ class Keyhole(NamedTuple):
     frame: Floats  # (2, 2): the directions on the target plane in which they move the miss
     scales: Floats  # (2,): stretch and width
     offset: Floats  # (2,): in `frame`, the miss of the region's origin
+    jitter: float  # capture radii: how far the integration's own errors scatter the miss
 
     @classmethod
-    def linearised(cls, point: Floats, day: float, miss: Floats, gradient: Floats) -> "Keyhole":
-        """From the miss of one point, and its derivative."""
+    def linearised(
+        cls, point: Floats, found: Passes, gradient: Floats, rounding: float
+    ) -> "Keyhole":
+        """From the pass of one point, the derivative of its miss, and `Thread.rounding`."""
         frame, scales, axes = np.linalg.svd(gradient, full_matrices=False)
         signs = np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, np.newaxis]
         frame, axes, scales = signs * frame.T, signs * axes, np.maximum(scales, 1e-12)
-        return cls(point, day, axes, frame, scales, frame @ miss - scales * (axes @ point))
+        offset = frame @ found["miss"] - scales * (axes @ point)
+        return cls(point, float(found["day"]), axes, frame, scales, offset, rounding * scales[0])
 
     @property
     def miss(self) -> Floats:
@@ -60,7 +64,9 @@ class Keyhole(NamedTuple):
 
     def is_settled(self) -> bool:
         """Whether the point is near enough the impacts for the linear theory to describe them."""
-        return bool(np.linalg.norm(self.miss) < _NEAR or self.shift(self.step()) < _AIM)
+        along, across = np.abs(self.miss)
+        near = np.hypot(max(along - 4 * self.jitter, 0), across) < _NEAR
+        return bool(near or self.shift(self.step()) < _AIM + 4 * self.jitter)
 
     def may_hold(self, probability: float) -> bool:
         """Whether so much could hit, given that the theory is poorer the farther it reaches."""
@@ -86,7 +92,7 @@ class Keyhole(NamedTuple):
 
 
 def find_keyholes(
-    region: Region, target: Target, points: Floats, passes: Passes, least: float
+    region: Region, target: Target, points: Floats, passes: Passes, least: float, rounding: float
 ) -> tuple[list[Keyhole], list[Keyhole]]:
     """Move each candidate onto the body's disk by Gauss-Newton steps, or show that it misses.
 
@@ -94,7 +100,7 @@ def find_keyholes(
     of the candidates that did neither.
     """
     settled: list[Keyhole] = []
-    trials = [(keyhole, 1.0) for keyhole in _linearise(region, target, points, passes)]
+    trials = [(keyhole, 1.0) for keyhole in _linearise(region, target, points, passes, rounding)]
     for steps_left in range(_MOST_STEPS, -1, -1):
         settled += [k for k, _ in trials if k.is_settled() and k.probability(_GRAZING) > least]
         trials = [(k, share) for k, share in trials if not k.is_settled() and k.may_hold(least)]
@@ -107,16 +113,20 @@ def find_keyholes(
         # A step that does not help is shortened. If even a short one fails, this is the least miss.
         failed = [trials[i] for i in np.flatnonzero(~better & ~passes["ended"])]
         trials = [(k, share / 4) for k, share in failed if share > _SHORTEST_STEP]
-        trials += [(k, 1.0) for k in _linearise(region, target, points[better], passes[better])]
+        trials += [
+            (k, 1.0) for k in _linearise(region, target, points[better], passes[better], rounding)
+        ]
     return _distinct(settled), [keyhole for keyhole, _ in trials]
 
 
-def _linearise(region: Region, target: Target, points: Floats, passes: Passes) -> list[Keyhole]:
+def _linearise(
+    region: Region, target: Target, points: Floats, passes: Passes, rounding: float
+) -> list[Keyhole]:
     if not len(points):
         return []
     gradients = target.gradient(region, points, passes)
     return [
-        Keyhole.linearised(point, found["day"], found["miss"], gradient)
+        Keyhole.linearised(point, found, gradient, rounding)
         for point, found, gradient in zip(points, passes, gradients, strict=True)
         if np.isfinite(gradient).all()
     ]
@@ -127,7 +137,8 @@ def _distinct(keyholes: list[Keyhole]) -> list[Keyhole]:
     for new in sorted(keyholes, key=lambda keyhole: -keyhole.probability()):
         if not any(
             abs(new.day - old.day) < SAME_ENCOUNTER / 30
-            and max(k.shift(new.point - old.point) for k in (old, new)) < 2 * _NEAR
+            and max(k.shift(new.point - old.point) for k in (old, new))
+            < 2 * _NEAR + 20 * new.jitter
             for old in kept
         ):
             kept.append(new)

@@ -37,6 +37,7 @@ class Thread(NamedTuple):
     days: Floats  # (m,)
     width: Floats  # (m,): across the thread, the most up to each day
     slip: Floats  # (m,): in any direction, along the thread too
+    rounding: float  # sigmas: how far along the line the last bit of a state moves an orbit
 
 
 class Line(NamedTuple):
@@ -54,8 +55,9 @@ def find_thread(region: Region, target: Target, rng: np.random.Generator) -> Thr
     points = np.clip(rng.standard_normal((_SCOUTS, region.size)), -2, 2)
     epoch = region.nominal.epoch[0]
     days = epoch + (target.stop - epoch) * np.linspace(0, 1, 2 * _CHECKPOINTS) ** 2
-    _, partials = sample_with_partials(
-        region.states(points), days, target.model, target.run, terms=region.terms
+    states = region.states(points)
+    found, partials = sample_with_partials(
+        states, days, target.model, target.run, terms=region.terms
     )
     spread = np.nan_to_num(partials[..., :3, :] @ region.tangent(points)[:, np.newaxis])
     size = np.linalg.norm(spread, axis=(-2, -1), keepdims=True)
@@ -68,7 +70,12 @@ def find_thread(region: Region, target: Target, rng: np.random.Generator) -> Thr
         np.median(np.maximum.accumulate(np.linalg.svdvals(matrix)[..., k], axis=1), axis=0)
         for matrix, k in [(spread, 1), (aside, 0)]
     )
-    return Thread(direction, days, width, slip)
+    nudged = np.nextafter(states.state, rng.choice([-np.inf, np.inf], states.state.shape))
+    twins = sample(states._replace(state=nudged), days, target.model, target.run)
+    apart = np.nan_to_num(twins.heliocentric - found.heliocentric)[..., :3]
+    moved, stretch = (np.linalg.norm(x, axis=(1, 2)) for x in (apart, spread @ direction))
+    rounding = np.sqrt(np.mean(np.square(moved / np.where(stretch > 0, stretch, np.inf))))
+    return Thread(direction, days, width, slip, float(rounding))
 
 
 def sample_line(region: Region, thread: Thread, target: Target, goal: float) -> Line:

@@ -62,7 +62,7 @@ def refine_returns(
     """The curves with their new points, and the rows from which an impact may be within reach."""
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         segments, (width, slip) = _segments(curves), _reaches(curves, thread, target)
-        crossings = _crossings(curves, segments, width, FAINTEST * goal)
+        crossings = _crossings(curves, segments, width, FAINTEST * goal, thread.rounding)
         turns = _turns(curves, segments, slip, goal, line.spacing, target.plane_radius)
         rows, sigmas, close = map(np.concatenate, zip(crossings, turns, strict=True))
         if not (rows.size and rounds_left) or abandoned():
@@ -116,7 +116,9 @@ def _reaches(curves: Curves, thread: Thread, target: Target) -> tuple[Floats, Fl
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _crossings(curves: Curves, ahead: _Segments, width: Floats, least: float) -> _Findings:
+def _crossings(
+    curves: Curves, ahead: _Segments, width: Floats, least: float, rounding: float
+) -> _Findings:
     """Close in on the segments that go past the body."""
     span, held, length, fraction, nearest = ahead
     bending = _bending(curves)
@@ -124,7 +126,7 @@ def _crossings(curves: Curves, ahead: _Segments, width: Floats, least: float) ->
     near = (fraction > 0) & (fraction < 1) & (nearest - bulge < width)
     near &= 2 * held / length > least  # the probability of a central hit
     later, gap = fraction > 0.5, np.minimum(fraction, 1 - fraction)  # the nearer end, and how near
-    straight = gap * length <= _STRAIGHT
+    straight = (gap * length <= _STRAIGHT) | (gap * span < 10 * rounding)
     (rows,), (close,) = np.nonzero(near & ~straight), np.nonzero(near & straight)
     # The rule of false position. It overshoots beside an end, so that the other end moves too.
     gap = np.where(gap < 0.1, _OVERSHOOT * gap, gap)
@@ -148,17 +150,15 @@ def _turns(
     # The tip of a fold is a parabola, on which distance goes as the square of probability.
     held = np.fmax(ahead.mass, behind.mass)
     near = turning & (distance - travel / 2 < slip) & (held > _FOLDS * goal * np.sqrt(travel))
-    blurred = (
-        near & (travel > np.maximum(distance / 2, 1)) & ~np.isnan(ahead.length + behind.length)
-    )
+    blurred = near & (travel > np.maximum(distance / 2, 1))
+    blurred &= ~np.isnan(ahead.length + behind.length)
     # The nearer a curve is where it ends, the harder the rest of it is sought.
-    depth = 4 * curves.passes["distance"] / radius / _bending(curves)
+    remoteness = curves.passes["distance"] / radius
+    finest = spacing * np.minimum(3 * remoteness / _bending(curves), 1)
     rows, sigmas = [], []
     for side, segment in [(1, ahead), (-1, behind)]:
-        ends = np.isnan(segment.length) & (segment.mass > spacing * depth)
-        (halved,) = np.nonzero(
-            (turning & ends & (depth < 1)) | (blurred & (2 * segment.mass > held))
-        )
+        ends = turning & np.isnan(segment.length) & (remoteness < 1) & (segment.mass > finest)
+        (halved,) = np.nonzero(ends | (blurred & (2 * segment.mass > held)))
         rows.append(halved)
         sigmas.append(curves.sigmas[halved] + side * segment.span[halved] / 2)
     close = np.flatnonzero(near & ~blurred & (distance < slip))
