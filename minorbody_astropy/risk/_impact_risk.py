@@ -107,8 +107,8 @@ def impact_risk(
     >>> from astropy.time import Time
     >>> orbit = mb.read_orbits("example:impactor.ecsv")
     >>> (risk,) = mb.impact_risk(orbit, Time("2032-01-01", scale="tdb"), rng=1)
-    >>> print(risk["time"].iso[:10], f"{risk['probability']:.2%}", risk["torino"])
-    2031-09-01 0.17% 1
+    >>> print(risk["time"].iso[:10], f"{risk['probability']:.1%}", risk["torino"])
+    2031-09-01 0.2% 1
     """
     orbit, model, run = as_orbit(orbit), resolve_model(model), Run(workers, executor, progress)
     orbits, body, stop = orbit.ravel(), body_name(body, _TARGETS), one_time(stop, "stop")

@@ -20,6 +20,9 @@ from ._region import Region
 
 MOST_NODES = 300_000  # some 3 GB of passes in a century
 
+# Flybys stretch the thread unevenly. The return of Apophis in 2068 spends a third as long on the
+# target plane as its probability implies, which is the least that has been seen.
+_UNEVEN = 3.0
 _FIRST_NODES = 32
 _CHECKPOINTS = 24  # the days on which neighbours are compared
 _SCOUTS = 8  # the orbits whose partials give the direction and the thickness of the thread
@@ -83,14 +86,15 @@ def sample_line(region: Region, thread: Thread, target: Target, goal: float) -> 
 
     A virtual impactor of probability p fills the body's capture radius b. If the thread is evenly
     stretched there, the part of it within the radius R of the target plane holds p R / b, and so a
-    node falls on it if that is the most between two nodes (Del Vigna et al. 2019).
+    node falls on it if that is the most between two nodes (Del Vigna et al. 2019). The nodes are
+    put closer than that, by `_UNEVEN`.
     """
     end = -quantile(goal / 2)
     nodes = _Nodes(region, thread.direction, target)
     new = np.linspace(-end, end, _FIRST_NODES)
     while True:
         nodes.add(new)
-        ratio = target.plane_radius / nodes.capture_radius()
+        ratio = target.plane_radius / nodes.capture_radius() / _UNEVEN
         between = mass(nodes.sigmas[:-1], nodes.sigmas[1:])
         most = np.minimum(np.ceil(between / (goal * ratio)), _MOST_PIECES)
         pieces = np.minimum(nodes.pieces_wanted(most > 1), most).astype(int)

@@ -17,7 +17,7 @@ from ._passes import Passes, Target, absent, chord
 from ._region import Region
 
 #: Virtual impactors are followed down to this fraction of the completeness that is asked for.
-FAINTEST = 0.01
+FAINTEST = 0.03
 
 # How far a curve may stray from the middle of a chord, over the chord's length. It covers all but
 # one of 48 close returns of Apophis, at 5.8 km/s. The curves of slower encounters bend more.
@@ -154,7 +154,7 @@ def _turns(
     blurred &= ~np.isnan(ahead.length + behind.length)
     # The nearer a curve is where it ends, the harder the rest of it is sought.
     remoteness = curves.passes["distance"] / radius
-    finest = spacing * np.minimum(3 * remoteness / _bending(curves), 1)
+    finest = spacing * np.minimum(8 * remoteness / _bending(curves), 1)
     rows, sigmas = [], []
     for side, segment in [(1, ahead), (-1, behind)]:
         ends = turning & np.isnan(segment.length) & (remoteness < 1) & (segment.mass > finest)

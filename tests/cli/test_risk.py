@@ -10,7 +10,7 @@ RISK = "risk example:impactor.ecsv --stop '2032-01-01 TT'"
 def test_the_table_and_the_completeness(minorbody, suffix):
     assert "Complete to a probability of 1e-07" in minorbody(f"{RISK} -o risk.{suffix}").out
     table = QTable.read(f"risk.{suffix}")
-    assert table["probability"].tolist() == pytest.approx([1.7e-3], rel=0.1)
+    assert table["probability"].tolist() == pytest.approx([1.8e-3], rel=0.1)
 
 
 def test_the_orbit_that_is_written_hits(minorbody):

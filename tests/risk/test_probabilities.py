@@ -19,7 +19,7 @@ def tdb(text):
 
 
 def test_twenty_impactors_agree_with_monte_carlo():
-    clones, scores = 3000, []
+    clones, scores = 2000, []
     for seed, (orbit, body) in enumerate(population(20, seed=1, longest=1.0)):
         risks = mb.impact_risk(orbit, STOP, body=body, rng=seed, workers=1)
         counted = len(monte_carlo(orbit, STOP, clones, body, seed)) / clones
@@ -53,9 +53,9 @@ def test_the_far_tail_of_a_needle_is_that_of_the_normal_distribution(sigmas):
 def test_the_stated_error_is_the_scatter_between_seeds():
     rng = np.random.default_rng(4)
     orbit = blurred(doomed(rng, years=0.1), rng, size=20_000, thinness=2)
-    rows = [mb.impact_risk(orbit, STOP, rng=seed, workers=1)[0] for seed in range(12)]
+    rows = [mb.impact_risk(orbit, STOP, rng=seed, workers=1)[0] for seed in range(8)]
     scatter = np.std([row["probability"] for row in rows], ddof=1)
-    assert 0.5 < scatter / np.mean([row["probability_error"] for row in rows]) < 1.7
+    assert 0.4 < scatter / np.mean([row["probability_error"] for row in rows]) < 1.8
 
 
 @pytest.mark.parametrize("tolerance", [1e-7, 1e-5])

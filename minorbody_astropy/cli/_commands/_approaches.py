@@ -8,7 +8,7 @@ import astropy.units as u
 from astropy.table import QTable
 
 from ...dynamics import close_approaches
-from .. import _dates, _options, _output, _spk, _values
+from .. import _options, _output, _spk, _values
 
 _DAYS = 3653
 _FOR_FILES = ("xi", "zeta", "xi_sigma", "zeta_sigma", "index")
@@ -52,10 +52,9 @@ def run(args: Namespace) -> None:
           --body earth,moon --within 2LD --plot approaches.png
     """
     _output.check_files(args)
-    (start, days), bodies = _options.span(args, _DAYS), args.body or ["earth"]
-    stop = _dates.Date(start.days + days, start.scale)
+    orbits, bodies = _spk.selected_bodies(args), args.body or ["earth"]
+    start, stop = _spk.span(args, _DAYS, orbits)
     interval = start.to_time(), stop.to_time()
-    orbits = _spk.selected_bodies(args)
 
     def chunks() -> Generator[QTable]:
         with _options.computing(args) as where:
