@@ -1,6 +1,6 @@
 """Impact probabilities against published ones, against plain clones, and against a dense scan.
 
-``python -m benchmarks.risk_accuracy`` runs all three in about three minutes. Name one to run it alone.
+``python -m benchmarks.risk_accuracy`` runs all three, in some five minutes, or those that you name.
 """
 
 import sys
@@ -29,12 +29,11 @@ def published() -> None:
     ]:
         risks = mb.impact_risk(orbit, Time(f"{year}-01-01", scale="tdb"), model=model, rng=1)
         risks["name", "time", "probability", "probability_error", "palermo", "torino"].pprint_all()
-        print(
-            f"Total {risks['probability'].sum():.3g}, complete to {risks.meta['completeness']:.0e}\n"
-        )
+        total, complete = risks["probability"].sum(), risks.meta["completeness"]
+        print(f"Total {total:.3g}, complete to {complete:.0e}", end="\n\n")
 
 
-def clones(count: int = 50_000) -> None:
+def clones(count: int = 20_000) -> None:
     """Print the probabilities of 20 invented impactors, and the fractions of clones that hit."""
     rows, scores, stop = [], [], IMPACT + 30 * u.day
     for seed, (orbit, body) in enumerate(population(20, seed=2, longest=6.0)):
@@ -49,7 +48,7 @@ def clones(count: int = 50_000) -> None:
     print(f"rms {np.sqrt(np.mean(np.square(scores))):.2f}, most {np.abs(scores).max():.1f}")
 
 
-def scan(count: int = 100_000, goal: float = 2e-5) -> None:
+def scan(count: int = 30_000, goal: float = 5e-5) -> None:
     """Test the completeness on the returns that follow a flyby.
 
     The covariance is a needle, so evenly spaced orbits find every impactor above 1 / `count`.

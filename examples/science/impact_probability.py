@@ -43,8 +43,8 @@ mb.plot.line_of_variations(risks[33])
 plt.show()
 
 # %%
-# The *target plane* passes through the Earth's centre and faces the incoming asteroid. Gravity draws
-# paths inwards, so every orbit that aims within the capture radius hits.
+# The *target plane* passes through the Earth's centre and faces the incoming asteroid. Gravity
+# draws paths inwards, so every orbit that aims within the capture radius hits.
 
 mb.plot.target_plane(risks[33])
 plt.show()

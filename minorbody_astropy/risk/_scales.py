@@ -44,5 +44,5 @@ def torino(probability: Floats, megatons: Floats, years: Floats) -> Floats:
         (slant < 1e2, 1),
         (slant < 1e5, 2),
     ]
-    category = np.select(*zip(*regions, strict=True), default=6)
+    category = np.select([where for where, _ in regions], [n for _, n in regions], default=6)
     return np.where(np.isnan(megatons) | (years > 100), np.nan, category)
