@@ -157,7 +157,8 @@ def _close_in(function: Curves, low: Grid, b: Floats, fa: Floats, fb: Floats) ->
         going = (np.abs(fb) > 0) & (error > _TOLERANCE)
         if not going.any():
             break
-        pending, (a, b, c, fa, fb) = pending[going], np.array([a, b, c, fa, fb])[:, going]
+        pending = pending[going]
+        a, b, c, fa, fb = (field[going] for field in (a, b, c, fa, fb))
         fc = evaluate(function, Grid(curve[pending], c))
         with np.errstate(invalid="ignore", divide="ignore"):
             shrink = 1 - fc / fb

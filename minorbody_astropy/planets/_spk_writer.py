@@ -66,7 +66,7 @@ def fit_segments(motion: Motion, joints: Floats) -> Iterator[EqualRecords]:
                 yield EqualRecords(start * SECONDS_PER_DAY, stop * SECONDS_PER_DAY, coefficients)
                 return
             pending = np.arange(count)
-        count, pending = 2 * count, (2 * pending[~good, None] + [0, 1]).ravel()
+        count, pending = 2 * count, np.ravel(2 * pending[~good, None] + np.arange(2))
     for low, high, record in sorted(_unequal_records(motion, joints), key=lambda row: row[0]):
         yield EqualRecords(low * SECONDS_PER_DAY, high * SECONDS_PER_DAY, record[None])
 
