@@ -3,7 +3,6 @@
 from typing import Any
 
 import astropy.units as u
-import erfa
 import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
@@ -23,7 +22,7 @@ from ...sky._viewpoint import Viewpoint
 RATE = u.arcsec / u.hour
 
 _CENTRES = 200  # samples that are tried as the centre: more would gain under 1% of the share
-_AS_GOOD = 0.005  # a field that holds so little more is no reason to leave the best guess
+_AS_GOOD = 0.015  # the noise of a share: no reason to move the best guess towards the edge
 _MEDIANS = {"ra_rate": RATE, "dec_rate": RATE, "mag": u.mag}
 _ON_THE_GROUND = {"altitude": u.deg, "sun_altitude": u.deg}
 
@@ -87,13 +86,9 @@ def _best_centre(places: Floats, field: Floats) -> Floats:
     if not alive[1:].any():
         return np.full(2, np.nan)
     centres, samples = places[alive][:_CENTRES], places[1:][alive[1:]]
-    inside = _inside(_offsets(samples, centres[:, None]), field)
-    share = inside.mean(axis=1)
-    if share[0] >= share.max() - _AS_GOOD:
-        return centres[0]
-    best = np.argmax(share)
-    held = _offsets(samples[inside[best]], centres[best])
-    return np.array(erfa.tpsts(*(held.min(axis=0) + held.max(axis=0)) / 2, *centres[best]))
+    share = _inside(_offsets(samples, centres[:, None]), field).mean(axis=1)
+    good = centres[share >= share.max() - _AS_GOOD]
+    return good[np.argmin(np.linalg.norm(_offsets(good, centres[0]), axis=1))]
 
 
 @np.errstate(invalid="ignore")

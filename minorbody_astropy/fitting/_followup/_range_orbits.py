@@ -114,7 +114,7 @@ def range_object(
                 raise
         else:
             echoes = ["the radar echoes are not used"] * (len(every) > len(rows))
-            return Ranged(orbit.replace(name=prepared.names[0]), doubts + echoes)
+            return Ranged(orbit._replace(name=prepared.names[0]), doubts + echoes)
     samples = sample_orbits(fit.orbit, size, rng)
     doubts = [fit.message] if fit.message and fit.message != prepared.notice else []
     return Ranged(fit.orbit.replace(covariance=None, samples=samples), doubts)

@@ -6,6 +6,7 @@ right to a factor of about three.
 """
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -100,10 +101,15 @@ def density(state: Floats, distance: Floats, dimming: Floats, mag: float) -> Flo
 
     total, q, log_a = np.zeros(len(state)), a * (1 - e), np.log(a)
     for family, scale in zip(_FAMILIES, _scales(), strict=True):
-        near = np.abs(log_a - np.log(family.a[0])) < 6 * family.a[1]
-        k = np.flatnonzero(near & (q > family.q[0]) & (q < family.q[1]))
-        shape = _bell(log_a[k], np.log(family.a[0]), family.a[1]) * _bell(e[k], *family.e)
-        total[k] += scale * number[family.counts][k] * shape * _bell(inc[k], *family.inc)
+        size = (log_a - math.log(family.a[0])) / family.a[1]
+        k = np.nonzero((np.abs(size) < 6) & (q > family.q[0]) & (q < family.q[1]))[0]
+        if k.size:
+            shape, tilt = (
+                (e[k] - family.e[0]) / family.e[1],
+                (inc[k] - family.inc[0]) / family.inc[1],
+            )
+            bells = np.exp(-0.5 * (size[k] ** 2 + shape**2 + tilt**2))
+            total[k] += scale * number[family.counts][k] * bells
     # By Delaunay's elements, d³r d³v = (2π)³ ½ (GM a)^(3/2) e sin(inc) d(ln a) de d(inc).
     total = np.where(total > 0, total / (4 * np.pi**3 * (GAUSS_GM * a) ** 1.5), 0.0)
 
@@ -127,9 +133,8 @@ def _maxwell(v2: Floats, variance: Floats | float) -> Floats:
 
 def _per_magnitude(counts: str, dimming: Floats, mag: float) -> Floats:
     given, usual = _luminosity_function(counts)
-    if np.isnan(mag):
-        return np.exp(np.interp(20 - dimming, _H, usual))
-    return np.exp(np.interp(mag - dimming, _H, given))
+    table, H = (usual, 20 - dimming) if np.isnan(mag) else (given, mag - dimming)
+    return np.exp(np.interp(H, _H, table))
 
 
 @functools.cache

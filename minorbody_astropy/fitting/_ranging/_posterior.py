@@ -18,10 +18,11 @@ from ._track import ANGLES, RADIAL, RATES, Track
 _ERROR_SCALES, _ERROR_SHARES = np.array([1.0, 3.0]), np.array([0.98, 0.02])
 
 # These set the cost and the share of repeated samples. The weights make up for any choice.
-_STRIP_WIDTH, _CELLS_PER_STRIP = 0.12, 16  # in ln ρ; along the radial velocity
-_SPARE = 1.2  # orbits computed in full for each sample
-_TRIALS = 3  # in a round, for each of those
-_MOST_ROUNDS, _MOST_CORRECTIONS = 8, 4
+_STRIP_WIDTH, _CELLS_PER_STRIP = 0.15, 14  # in ln ρ; along the radial velocity
+_SPARE = 1.1  # orbits computed in full for each sample
+_TRIALS = 2  # in a round, for each of those
+_ENOUGH = 0.8  # of those, the equal trials that the rounds must be worth
+_MOST_ROUNDS, _MOST_CORRECTIONS = 10, 4
 _SKETCH_WIDTHS, _SKETCH_SHARES = np.array([0.05, 0.22, 1.0]), np.array([0.15, 0.6, 0.25])
 _SIGMAS = 6.0  # how far the cells reach from the best radial velocity
 _LOST_CAUSE = 40.0  # a strip whose ln likelihood is so far behind, no prior brings back
@@ -78,7 +79,7 @@ class Posterior:
             mass += np.bincount(cells, weight, count)
             rounds.append(trials)
             weights = np.r_[weights, weight]
-            if weights.sum() > wanted:
+            if weights.sum() > _ENOUGH * wanted:
                 break
         trials = Trials._make(map(np.concatenate, zip(*rounds, strict=True)))
         trials, weights = self.checked(trials.take(_systematic(weights, wanted, rng)))

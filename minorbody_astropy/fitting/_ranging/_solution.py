@@ -125,9 +125,10 @@ def _representative(posterior: Posterior, trials: Trials) -> Trials:
     sight = track.sight_next_day(trials.distance, trials.point)
     # Nearby orbits are favoured so that the cloud covers them. That should not move the best guess.
     peak, plain = np.median(sight, axis=0), 1 / nearness(trials.distance)
+    edge = int(_THICKEST * len(sight))
     for _ in range(_CLIMBS):
-        apart = np.sum((sight - peak) ** 2, axis=1)
-        apart /= np.quantile(apart, _THICKEST) or 1.0
+        apart = np.square(sight - peak) @ np.ones(3)
+        apart /= np.partition(apart, edge)[edge] or 1.0
         weight = plain * np.exp(-apart)
         peak = weight @ sight / weight.sum()
     thick = np.flatnonzero(apart <= 1)
@@ -138,14 +139,16 @@ def _representative(posterior: Posterior, trials: Trials) -> Trials:
     # Averaging takes out the errors that each sample was given. It is done in steps from the ridge,
     # which is curved.
     distance = np.exp(np.log(near.distance).mean(keepdims=True))
-    step = near.step.mean(axis=0, keepdims=True)
+    step = (near.point - ridge.between(near.distance, ridge.point)).mean(axis=0, keepdims=True)
     mean = near.take([0])._replace(
         distance=distance,
         point=ridge.between(distance, ridge.point) + step,
         node=ridge.nearest(distance),
         step=step,
     )
-    mean, _ = posterior.checked(mean)
+    if track.reach < 1:  # within a night, orbits so near each other combine linearly
+        return mean
+    mean, _ = posterior.checked(mean._replace(step=near.step.mean(axis=0, keepdims=True)))
     return mean if mean.chi2[0] <= np.median(near.chi2) else near.take([0])
 
 

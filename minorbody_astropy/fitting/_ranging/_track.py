@@ -131,8 +131,8 @@ class Track:
 
     def is_bound(self, state: Floats) -> Booleans:
         """Whether each state is that of a satellite of the Earth."""
-        relative = state - self.earth
-        d, v2 = np.linalg.norm(relative[:, :3], axis=1), np.vecdot(relative[:, 3:], relative[:, 3:])
+        d2, v2 = (np.square(state - self.earth).reshape(-1, 3) @ np.ones(3)).reshape(-1, 2).T
+        d = np.sqrt(d2)
         return (v2 * d < 2 * self._earth_gm) & (d < _HILL_RADIUS)
 
     def prior(self, distance: Floats, point: Floats) -> Floats:
