@@ -13,11 +13,20 @@ from ._correction._least_squares import begin, correct_and_reject, score
 from ._correction._linear import REJECT, solve
 from ._correction._prior import shadows_the_earth
 from ._correction._trials import Forces, Trials
+from ._initial._distances import safest_guess
 from ._initial._growth import AS_GOOD, grow, guesses_from
-from ._initial._starts import SPANS, Windows, all_guesses, best_triplets, best_windows
+from ._initial._starts import (
+    SPANS,
+    Windows,
+    all_guesses,
+    best_triplets,
+    best_windows,
+    linked_guesses,
+)
 from ._measurements._magnitudes import absolute_magnitudes
 from ._measurements._radar import move_to_the_centre
 from ._measurements._scatter import learn_from_scatter
+from ._measurements._weights import DAYLIGHT
 from ._verdict import Objections
 
 # Most arcs yield to one root of Gauss's equations, at a tenth of the cost of the full search. That
@@ -120,6 +129,14 @@ def _attempts(
             windows = windows.take(which)
             yield False, grow(guesses_from(templates, windows, states), windows, places, forces)
 
+    # With two places in each apparition, none has a window.
+    windows = best_windows(places, np.inf)
+    bare = pending & ~np.isin(windows.object, best_windows(places, CONJUNCTION).object)
+    which, states = linked_guesses(places, windows := windows.take(bare))
+    if len(which):
+        windows = windows.take(which)
+        yield False, grow(guesses_from(templates, windows, states), windows, places, forces)
+
 
 def _windows(places: Arcs) -> Iterator[Windows]:
     """The best stretch of each length, and after the first, the best in another apparition."""
@@ -155,11 +172,20 @@ def _conclude(rough: Trials, arcs: Arcs) -> Outcomes:
         _verdict.undetermined(best, leader), _verdict.ambiguous(best, rough)
     )
     if (index := np.flatnonzero((misfit == "") & (left_open != ""))).size:
-        guided = Trials(leader.orbits.take(index), best.arcs.take(index), best.forces)
-        guided.rows["used"] = guided.rows["freedom"] > 0
-        begin(guided)
-        best.put(index, guided)
+        best.put(index, _plausible(best.take(index), leader.orbits.take(index)))
     return Outcomes(best, cost, misfit, unlinked, hangs, left_open)
+
+
+def _plausible(free: Trials, guided: NDArray[Any]) -> Trials:
+    """What stands in for orbits that are left open: the `guided` fits, or for a tracklet a guess."""
+    trials, days = free._replace(orbits=guided), free.rows["day"]
+    judges = trials.arcs.places().thinned(10)
+    for i in np.flatnonzero(days[trials.arcs.last] - days[trials.arcs.first] < DAYLIGHT):
+        if (state := safest_guess(judges, i, guided["epoch"][i])) is not None:
+            trials.state[i] = state
+    trials.rows["used"] = trials.rows["freedom"] > 0
+    begin(trials)
+    return trials
 
 
 def _aimless(best: Trials) -> Booleans:

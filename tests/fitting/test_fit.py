@@ -113,6 +113,7 @@ def test_a_wrong_clock_costs_no_observations_and_the_covariance_allows_for_it():
         (DISTANT, nights(0, 1, 60, 365, 1100)),
         (NEAR_EARTH, nights(0, 1, 2500, 2502)),
         (MAIN_BELT, nights(0, 2, 1800, 1801)),
+        (MAIN_BELT, [0, 9, 1800, 1808]),
     ],
     ids=[
         "recovery",
@@ -120,6 +121,7 @@ def test_a_wrong_clock_costs_no_observations_and_the_covariance_allows_for_it():
         "distant",
         "two pairs of nights",
         "the same in the main belt",
+        "four places",
     ],
 )
 def test_apparitions_are_linked(orbit, days):

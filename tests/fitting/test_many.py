@@ -16,6 +16,7 @@ from tests.fitting.synthetic import (
     HYPERBOLIC,
     MAIN_BELT,
     NEAR_EARTH,
+    miss,
     nights,
     observe,
     state,
@@ -133,6 +134,14 @@ def test_one_bad_object_never_stops_the_rest(table, fits):
     assert found.orbit.status[0] == "not_converged"
     for name in ARCS:
         assert_same(found[name], fits[name])
+
+
+def test_a_tracklet_predicts_the_next_night_despite_an_error_that_looks_like_parallax():
+    tracklet = named("one", MAIN_BELT, nights(0, frames=4))
+    tracklet["dec"][1:3] += 0.6 * u.arcsec
+    with pytest.warns(mb.MinorBodyWarning, match="1 of 1 fits have not converged"):
+        (orbit,) = mb.fit_orbits(tracklet).orbit
+    assert miss(orbit, observe(MAIN_BELT, [1])) < 1 * u.arcmin
 
 
 def test_starts_go_by_name(table):

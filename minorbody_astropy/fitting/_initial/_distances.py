@@ -26,13 +26,28 @@ _MOST_RESULTS = 4
 
 def search_distances(judges: Arcs, index: int, epoch: float) -> Floats:
     """States ``(k, 6)`` at `epoch` that fit one arc better than those at neighbouring distances."""
+    _, state, cost = _grid(judges, index, epoch)
+    chosen = deepest_minima(cost.min(axis=1))
+    return state[chosen, cost[chosen].argmin(axis=1)]
+
+
+def safest_guess(judges: Arcs, index: int, epoch: float) -> Floats | None:
+    """For a tracklet, the state that fits best once the small volume near the Earth is counted.
+
+    A near orbit can absorb the errors of a few places, and is then degrees off by the next night.
+    """
+    rho, state, cost = _grid(judges, index, epoch)
+    cost = cost - 2 * np.log(np.minimum(rho, 1.0) ** 3)
+    return state.reshape(-1, 6)[cost.argmin()] if np.isfinite(cost).any() else None
+
+
+def _grid(judges: Arcs, index: int, epoch: float) -> tuple[Floats, Floats, Floats]:
+    """The first distances, and the state and the cost of each pair of distances."""
     rows = judges.one(index)
     rho1, rho2 = distance_grid(rows)
     state = state_at_distances(rows, rho1, rho2, epoch)
     cost = misfit(state, np.full(len(state), epoch), judges, np.full(len(state), index))
-    cost = np.nan_to_num(cost + prior_chi2(state), nan=np.inf, posinf=np.inf)
-    chosen = deepest_minima(cost.min(axis=1))
-    return state[chosen, cost[chosen].argmin(axis=1)]
+    return rho1, state, np.nan_to_num(cost + prior_chi2(state), nan=np.inf, posinf=np.inf)
 
 
 @np.errstate(invalid="ignore")

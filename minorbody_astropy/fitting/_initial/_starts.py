@@ -7,10 +7,11 @@ import numpy as np
 
 from ..._units import GAUSS_GM, KM_PER_AU, SECONDS_PER_DAY, Booleans, Floats, Integers
 from ...orbits._kepler import kepler
-from .._arcs import Arcs
+from .._arcs import CONJUNCTION, Arcs
 from .._correction._prior import prior_chi2
 from ._distances import misfit, search_distances
 from ._gauss import bend, gauss
+from ._linking import linking_orbits
 
 NO_ORBIT = (
     "no orbit was found through these places: check their times, units and observers. If no three "
@@ -123,6 +124,18 @@ def all_guesses(places: Arcs, windows: Windows) -> tuple[Integers, Floats]:
         for i, (roots, cost) in enumerate(zip(triplets.states, triplets.misfit, strict=True))
     ]
     return np.repeat(np.arange(len(states)), list(map(len, states))), np.concatenate(states)
+
+
+def linked_guesses(places: Arcs, windows: Windows) -> tuple[Integers, Floats]:
+    """States that join the first two apparitions with some motion in them, and their windows."""
+    states = [np.empty((0, 6))] * len(windows.object)
+    for i, index in enumerate(windows.object):
+        rows = places.one(index)
+        parts = np.split(rows, np.flatnonzero(np.diff(rows["day"]) > CONJUNCTION) + 1)
+        if len(moving := [part for part in parts if np.ptp(part["day"]) > 0]) >= 2:
+            states[i] = linking_orbits(moving[0], moving[1], windows.epoch[i])
+    which = np.repeat(np.arange(len(states)), np.array([*map(len, states)], int))
+    return which, np.concatenate([np.empty((0, 6)), *states])
 
 
 @np.errstate(all="ignore")
