@@ -72,7 +72,7 @@ def search(arcs: Arcs, templates: NDArray[Any], started: Booleans, forces: Force
     """
     pending, least = np.ones(len(arcs), bool), np.full(len(arcs), np.inf)
     chosen, found = np.full(len(arcs), -1), list[Outcomes]()
-    for quick, rough in _attempts(arcs.places(), templates, started, forces, pending):
+    for quick, rough in _attempts(arcs.places(), templates, started, forces, pending, chosen):
         outcomes = _conclude(rough, arcs)
         if quick:
             outcomes = outcomes.take(np.flatnonzero(~outcomes.explained | _beyond_doubt(outcomes)))
@@ -98,9 +98,17 @@ def search(arcs: Arcs, templates: NDArray[Any], started: Booleans, forces: Force
 
 
 def _attempts(
-    places: Arcs, templates: NDArray[Any], started: Booleans, forces: Forces, pending: Booleans
+    places: Arcs,
+    templates: NDArray[Any],
+    started: Booleans,
+    forces: Forces,
+    pending: Booleans,
+    chosen: Integers,
 ) -> Iterator[tuple[bool, Trials]]:
-    """Rough fits to the objects that are `pending` at the time, and whether by the quick way."""
+    """Rough fits to the objects that are `pending` at the time, and whether by the quick way.
+
+    The caller keeps `pending` up to date, and `chosen`, which is negative until there is any orbit.
+    """
     if (index := np.flatnonzero(started)).size:
         whole = best_windows(places, np.inf).take(index)
         yield False, grow(templates.take(index), whole, places, forces)
@@ -136,6 +144,16 @@ def _attempts(
     if len(which):
         windows = windows.take(which)
         yield False, grow(guesses_from(templates, windows, states), windows, places, forces)
+
+    # Where every fit ran away, an orbit through two of the places at least shows the misfit.
+    windows = best_windows(places, np.inf).take(chosen < 0)
+    judges = windows.cut(places).thinned(10)
+    guessed = {i: safest_guess(judges, i, epoch) for i, epoch in enumerate(windows.epoch)}
+    if which_found := [i for i, state in guessed.items() if state is not None]:
+        windows = windows.take(which_found)
+        guesses = guesses_from(templates, windows, np.array([guessed[i] for i in which_found]))
+        begin(unfitted := Trials(guesses, windows.cut(places), forces))
+        yield False, unfitted
 
 
 def _windows(places: Arcs) -> Iterator[Windows]:
@@ -177,7 +195,7 @@ def _conclude(rough: Trials, arcs: Arcs) -> Outcomes:
 
 
 def _plausible(free: Trials, guided: NDArray[Any]) -> Trials:
-    """What stands in for orbits that are left open: the `guided` fits, or for a tracklet a guess."""
+    """What stands in for orbits that are left open: the `guided` fits, or a tracklet's guess."""
     trials, days = free._replace(orbits=guided), free.rows["day"]
     judges = trials.arcs.places().thinned(10)
     for i in np.flatnonzero(days[trials.arcs.last] - days[trials.arcs.first] < DAYLIGHT):

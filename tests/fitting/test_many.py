@@ -116,7 +116,7 @@ def test_one_bad_object_never_stops_the_rest(table, fits):
             ("between -90 and 90", 9),
             ("not negative", 9),
             ("outside DE200", 9),
-            ("no orbit was found", 9),
+            ("no reliable orbit", 9),
         ]
     }
     bad["unknown observatory"]["observer"][0] = "?!"
@@ -124,7 +124,7 @@ def test_one_bad_object_never_stops_the_rest(table, fits):
     bad["between -90 and 90"]["dec"] = np.full(9, 91.0) * u.deg
     bad["not negative"]["rms_ra"][0] *= -1
     bad["outside DE200"]["time"][0] = Time("1900-01-01", scale="tdb")
-    bad["no orbit was found"]["dec"][::2] += 1 * u.deg
+    bad["no reliable orbit"]["dec"][::2] += 1 * u.deg
     with pytest.warns(mb.MinorBodyWarning, match="8 of 13 fits have not converged"):
         found = mb.fit_orbits(vstack([*bad.values(), table]))
     for cause in bad:
