@@ -6,7 +6,6 @@ first, so that a ratio is for the same accuracy.
 
 import functools
 from collections.abc import Callable
-from time import perf_counter
 
 import astropy.units as u
 import numpy as np
@@ -60,7 +59,7 @@ def one_row() -> _Result:
     orbit, rng = _orbits(1)[0], np.random.default_rng(3)
     times = [Time(START + days, format="mjd") for days in rng.uniform(0, 100, 50)]
     calls = [functools.partial(mb.ephemeris, orbit, time, SITE) for time in times]
-    seconds = [[timed(call, clock=perf_counter)[0] for call in calls] for _ in range(8)]
+    seconds = [[timed(call)[0] for call in calls] for _ in range(8)]
     return np.median(np.min(seconds, axis=0)), _places(calls[-1]())
 
 
