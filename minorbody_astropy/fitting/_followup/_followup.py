@@ -113,7 +113,7 @@ def followup(
     ...     print(row["name"], "near-Earth" if row["near_earth"] > 0.5 else "not")
     NEW0001 near-Earth
     NEW0002 not
-    NEW0003 not
+    NEW0003 near-Earth
     """
     table, model = observation_table(observations), resolve_model(model)
     size, sides, run = checked_size(size), _sides(field), Run(workers, executor, progress)
