@@ -66,7 +66,7 @@ class Solved(NamedTuple):
     errors: dict[int, MinorBodyError]  # why an object has no orbit at all
     residuals: NDArray[Any]
     left_out: Any
-    samples: dict[int, Floats]  # of the orbits that were chosen by ranging
+    samples: dict[int, Floats | None]  # of the orbits that were chosen by ranging
 
 
 def fit_block(task: Task) -> Solved:
@@ -173,7 +173,7 @@ def _report(
     days = _central_days(best) if task.epoch is None else np.full(best.size, task.epoch)
     state, status, covariance = _carried(best, days)
     converged &= status == Status.OK
-    for i in np.flatnonzero(status):
+    for i in np.flatnonzero(status).tolist():
         solved.errors[int(index[i])] = InputError(
             f"the fitted orbit cannot be followed to the epoch {iso_date(days[i])} "
             f"({Status(status[i]).name.lower()}); choose one nearer the observations"

@@ -15,7 +15,7 @@ from ._initial._growth import AS_GOOD
 from ._verdict import Objections, objections
 
 # In order of preference. A larger set must do clearly better than a smaller one.
-_CHOICES = (("A2",), ("A1",), ("A1", "A2"), ("A1", "A2", "A3"))
+_CHOICES: tuple[tuple[str, ...], ...] = (("A2",), ("A1",), ("A1", "A2"), ("A1", "A2", "A3"))
 
 _CLEAR = 25.0  # five standard deviations
 # An error of the star catalogues in declination looks like a push out of the plane. On large

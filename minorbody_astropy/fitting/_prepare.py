@@ -160,7 +160,7 @@ def _measure(
             read_echoes(rows, columns)
             rows["night"] = len(radar) + chosen  # no two echoes share an error
             transmitter = columns.codes("transmitter") if "transmitter" in columns else station
-            transmitter = np.where(transmitter == "???", station, transmitter)
+            transmitter = np.where(np.isin(transmitter, ["???", ""]), station, transmitter)
             ends = [_sites(columns, codes, antennas()) for codes in (transmitter, station)]
             rows["sites"], site = np.stack(ends, axis=1), ends[1]
         else:
@@ -205,7 +205,7 @@ def _geocentric(columns: Columns, station: Any, site: Floats, time: Time) -> Flo
             "'observer_location' (a roving observer), or remove those rows"
         )
 
-    columns.refuse(~np.isfinite(position).all(axis=1), needs_a_position)
+    columns.refuse(~np.isfinite(position.sum(axis=1)), needs_a_position)
     return position
 
 

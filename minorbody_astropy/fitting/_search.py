@@ -198,7 +198,7 @@ def _plausible(free: Trials, guided: NDArray[Any]) -> Trials:
     """What stands in for orbits that are left open: the `guided` fits, or a tracklet's guess."""
     trials, days = free._replace(orbits=guided), free.rows["day"]
     judges = trials.arcs.places().thinned(10)
-    for i in np.flatnonzero(days[trials.arcs.last] - days[trials.arcs.first] < DAYLIGHT):
+    for i in np.flatnonzero(days[trials.arcs.last] - days[trials.arcs.first] < DAYLIGHT).tolist():
         if (state := safest_guess(judges, i, guided["epoch"][i])) is not None:
             trials.state[i] = state
     trials.rows["used"] = trials.rows["freedom"] > 0

@@ -254,4 +254,4 @@ def _curved(best: Trials) -> Booleans:
     excess = np.where(
         rows["used"], rows["applied"] * squared(whitened(rows, rows["miss"] - expected)), 0.0
     )
-    return ~(moved.arcs.sum(excess) <= AS_GOOD).reshape(-1, 2).all(axis=1)
+    return ~(moved.arcs.sum(excess).reshape(-1, 2).max(axis=1) <= AS_GOOD)

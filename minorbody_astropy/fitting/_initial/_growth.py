@@ -48,7 +48,7 @@ def grow(guesses: NDArray[Any], windows: Windows, places: Arcs, forces: Forces) 
     first[windows.object], last[windows.object] = windows.first, windows.last
     trials = Trials(guesses, windows.cut(places), forces)
     begin(trials)
-    finished = []
+    finished: list[Trials] = []
     while True:
         trials = _refit(trials)
         whole = trials.arcs.sizes == places.sizes[trials.orbits["object"]]

@@ -105,7 +105,7 @@ def _minimise(function: Callable[[Floats], Floats], unknowns: Floats) -> tuple[F
         values = function(unknowns[:, None] + _STEP * np.eye(5, 4, -1))
         cost = np.sum(values[:, 0] ** 2, axis=-1)
         best[cost < least], least = unknowns[cost < least], np.fmin(cost, least)
-        lost = ~np.isfinite(values).all(axis=(1, 2))
+        lost = ~np.isfinite(values.sum(axis=(1, 2)))
         values[lost] = 0.0
         slopes = (values[:, 1:] - values[:, :1]).mT / _STEP
         step = -(np.linalg.pinv(slopes) @ values[:, 0, :, None])[..., 0]

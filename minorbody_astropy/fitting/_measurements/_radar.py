@@ -40,7 +40,7 @@ class _Antenna(NamedTuple):
 @functools.cache
 def antennas() -> dict[str, Floats]:
     """The ITRS places in au of JPL's list, by its numbers and by the MPC's codes."""
-    places = {}
+    places: dict[str, Floats] = {}
     for row in package_table("radar_stations.csv"):
         longitude, latitude = np.radians([float(row["longitude"]), float(row["latitude"])])
         metres = erfa.gd2gc(erfa.WGS84, longitude, latitude, 1000 * float(row["height"]))

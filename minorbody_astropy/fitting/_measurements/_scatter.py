@@ -67,7 +67,7 @@ def _nightly_excess(arcs: Arcs, index: Integers, doubted: Booleans) -> Floats:
 
     def total(power: int, extra: Floats) -> Floats:
         terms = mean**2 / (variance + extra[owner, None]) ** power
-        return np.bincount(owner, terms[:, 0] + terms[:, 1], count)
+        return np.bincount(owner, terms[:, 0] + terms[:, 1], count).astype(float)
 
     extra = np.zeros(count)
     clear = (freedom >= 2) & (

@@ -51,7 +51,7 @@ def weigh_places(rows: Rows, columns: Columns, station: Any, biased: Booleans) -
 
     stated = np.column_stack([columns.uncertainty(f"rms_{x}", u.rad) for x in ("ra", "dec")])
     digit = np.column_stack([columns.numbers(f"precision_{x}", u.rad) for x in ("ra", "dec")])
-    rows["stated"] = given = np.isfinite(stated).any(axis=1)
+    rows["stated"] = given = np.isfinite(stated[:, 0]) | np.isfinite(stated[:, 1])
     final &= given
     floor = np.where(final, 0.0, np.where(occulted, _SMALLEST_OCCULTATION, _SMALLEST_SIGMA))
     assumed = np.hypot(default[:, None], _rounding(digit))

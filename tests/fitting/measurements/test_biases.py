@@ -44,6 +44,14 @@ def test_tiles_are_in_ring_order(table):
     np.testing.assert_allclose(bias[:, 0] / ARCSEC, list(TILES))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_table_saved_on_windows(table, tmp_path, encoding):
+    copy = tmp_path / "bias.dat"
+    copy.write_text(table.read_text() + "\n", encoding=encoding, newline="\r\n")
+    place = np.array(["USNOB1"]), np.ones(1), np.ones(1), np.zeros(1)
+    np.testing.assert_array_equal(catalog_bias(str(copy), *place), catalog_bias(str(table), *place))
+
+
 def test_the_offset_and_its_drift_are_removed_by_path_or_by_setting(table):
     years = shifted(0, 0)["time"].jyear - 2000
     observations = shifted(0.4 + 0.01 * years, -0.3 + 0.02 * years)
