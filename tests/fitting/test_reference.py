@@ -66,7 +66,9 @@ def barycentric_state(path, name=None):
 
 def sigmas_from(jpl, fit, model="de440"):
     """The largest difference in a coordinate of the state, in the fit's standard deviations."""
-    ours = mb.propagate(fit.orbit, jpl.epoch, model=model)
+    with warnings.catch_warnings():  # the comparison itself shows whether the model will do
+        warnings.filterwarnings("ignore", "the force model", mb.MinorBodyWarning)
+        ours = mb.propagate(fit.orbit, jpl.epoch, model=model)
     sigma = np.sqrt(np.linalg.diagonal(ours.covariance)[..., :6])
     return np.max(np.abs(state(ours) - state(jpl)) / sigma, axis=-1)
 
