@@ -16,7 +16,7 @@ from ._keyholes import Keyhole
 from ._normal import mass, within
 from ._passes import Passes, Target
 from ._rays import MARGIN, ROUGH, Rays
-from ._region import Region
+from ._region import FARTHEST, Region
 
 _DEFENSIVE = 0.2  # the share of rays that are drawn as for a larger disk, of
 _LARGER = 1.4  # capture radii
@@ -113,6 +113,7 @@ def _estimate(
         # Hits in the margins may be too rare to show in the scatter, so one is allowed for.
         variance = np.square(values[::2] - values[1::2]).sum()
         variance += (MARGIN * min(p, 1 - p) / len(values)) ** 2
+        variance += (4 * mass(FARTHEST, np.inf) * p) ** 2  # the tails that no ray reaches
         points = rays.points(rows[own], sigmas[own])
         estimates.append(Estimate(p, np.sqrt(variance), unseen, points, passes[own], weights[own]))
     return estimates
