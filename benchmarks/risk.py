@@ -1,6 +1,6 @@
 """What impact monitoring costs: beside plain clones, and for a century of each of JPL's orbits.
 
-``python -m benchmarks.risk`` prints both tables, in about ten minutes.
+``python -m benchmarks.risk`` prints both tables, in about five minutes.
 """
 
 import warnings

@@ -23,6 +23,7 @@ FAINTEST = 0.03
 # one of 48 close returns of Apophis, at 5.8 km/s. The curves of slower encounters bend more.
 _BULGE = 0.15
 _SLOW, _MOST_SLOWNESS = 6 * SECONDS_PER_DAY / KM_PER_AU, 4  # 6 km/s, and a quarter of that
+_LOOPING, _LOOP_RANGE = 1.5, 50.0  # loops have been seen below 5 km/s, within 25 capture radii
 _OVERSHOOT = 1.1
 _STRAIGHT = 5.0  # capture radii: from as near as this, the linear theory takes over
 _LEAST_REACH = 3.0  # capture radii, however thin the thread is
@@ -64,7 +65,8 @@ def refine_returns(
         segments, (width, slip) = _segments(curves), _reaches(curves, thread, target)
         crossings = _crossings(curves, segments, width, FAINTEST * goal, thread.rounding)
         turns = _turns(curves, segments, slip, goal, line.spacing, target.plane_radius)
-        rows, sigmas, close = map(np.concatenate, zip(crossings, turns, strict=True))
+        findings = crossings, turns, _loops(curves, segments, goal)
+        rows, sigmas, close = map(np.concatenate, zip(*findings, strict=True))
         if not (rows.size and rounds_left) or abandoned():
             break
         states = region.states(np.outer(sigmas, thread.direction))
@@ -163,6 +165,16 @@ def _turns(
         sigmas.append(curves.sigmas[halved] + side * segment.span[halved] / 2)
     close = np.flatnonzero(near & ~blurred & (distance < slip))
     return _Findings(np.concatenate(rows), np.concatenate(sigmas), close)
+
+
+def _loops(curves: Curves, ahead: _Segments, goal: float) -> _Findings:
+    """Halve the long segments of a slow curve near the body, which may cross the disk and back."""
+    distance = np.linalg.norm(curves.passes["miss"], axis=1)
+    nearer = np.minimum(distance, np.roll(distance, -1))
+    slow = _bending(curves) > _LOOPING
+    long = (ahead.length > np.maximum(nearer / 2, 1)) & (ahead.mass > goal / 2)
+    (rows,) = np.nonzero((slow | np.roll(slow, -1)) & (nearer < _LOOP_RANGE) & long)
+    return _Findings(rows, curves.sigmas[rows] + ahead.span[rows] / 2, rows[:0])
 
 
 def _bending(curves: Curves) -> Floats:
