@@ -1,7 +1,7 @@
 """Running a benchmark on version 0.1, which is the yardstick for later gains in speed.
 
 That version is unpacked from git into a temporary folder, unless ``MINORBODY_RELEASE`` names a
-folder that already holds it.
+folder that holds its package alone.
 """
 
 import functools

@@ -39,7 +39,7 @@ from .orbits import NonGrav, Orbit, moid
 from .risk import ImpactRisks, impact_risk
 from .sky import ephemeris, find_events, objects_in_field, occultations, visible
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Followup",

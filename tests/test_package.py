@@ -98,3 +98,14 @@ slow = {"matplotlib", "scipy.linalg", "scipy.optimize", "astropy.wcs", "distribu
 assert not slow & set(sys.modules), slow & set(sys.modules)
 """
     subprocess.run([sys.executable, "-W", "error", "-c", script], check=True, cwd=PACKAGE.parent)
+
+
+def test_the_reference_groups_every_public_name_under_a_task():
+    page = (Path(__file__).parents[1] / "docs" / "reference" / "api.rst").read_text("utf-8")
+    assert set(mb.__all__) - set(page.split()) <= {"conf", "frames", "planets"}
+
+
+@pytest.mark.parametrize("name", ["1994GK.csv", "astrometry.obs", "orbits.ecsv"])
+def test_the_samples_of_a_clone_are_those_of_the_package(name):
+    clone = Path(__file__).parents[1] / "examples" / name
+    assert clone.read_bytes() == (PACKAGE / "data" / name).read_bytes()
