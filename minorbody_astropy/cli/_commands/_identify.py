@@ -71,6 +71,7 @@ def run(args: Namespace) -> None:
     def for_terminal(table: QTable) -> QTable:
         usual = ["name", "time", "ra", "dec"]
         own = usual if set(usual) <= set(table.colnames) else detections.colnames
+        own = [name for name in own if _fits_a_cell(table[name])]
         shown = table[[*(name for name in own if name not in _ON_SCREEN), *_ON_SCREEN]]
         for name in {"ra", "dec"} & set(own):
             if shown[name].unit is None and shown[name].dtype.kind == "f":
@@ -78,3 +79,7 @@ def run(args: Namespace) -> None:
         return shown
 
     _output.deliver((table for table in [found]), args, title, "sky_track", for_terminal)
+
+
+def _fits_a_cell(column: Any) -> bool:
+    return column.ndim == 1 and getattr(column, "dtype", None) != np.dtype(object)

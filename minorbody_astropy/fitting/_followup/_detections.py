@@ -8,6 +8,8 @@ from astropy.table import QTable, Table
 from astropy.time import Time
 
 from ..._errors import InputError, MinorBodyError, first_few, warn
+from ..._tables._statements import key_of, statements
+from ..._tables._time_notes import SCALE_KEYS
 from ..._time._scales import time_from_days
 from ..._units import Floats, Integers
 from ...io import read_observations
@@ -19,6 +21,7 @@ from .._measurements._columns import observation_table, station_codes
 from .._prepare import prepare, row_names
 
 _OURS = {"time", "ra", "dec", "observer"}
+_CONVENTIONS = {*SCALE_KEYS, "scale", "radesys", "radecsys", "equinox", "frame", "coosys"}
 _ROW = "row of the table"  # a column that tells which rows `read_observations` has kept
 _NAMELESS = ("", "unnamed")
 _BATCH = 100_000  # rows that are weighed at a time: 60 MB
@@ -104,15 +107,16 @@ def _in_our_columns(table: Table, stated: bool, observer: Any) -> tuple[QTable, 
                 table[name] = np.ma.filled(table[name].data, np.nan) << u.deg
         return observation_table(table), rows
     table[_ROW] = rows
+    if "name" in table.colnames and (blank := (names := row_names(table)) == "").any():
+        table["name"] = np.where(blank, "unnamed", names)  # an observation must have one
     ours = read_observations(table)
     return ours, np.asarray(ours[_ROW])
 
 
 def _is_ours(table: Table) -> bool:
-    """Whether the table can skip `read_observations`, which goes row by row."""
-    if not set(table.colnames) >= _OURS or {"timesys", "radesys"} & set(
-        map(str.lower, table.colnames)
-    ):
+    """Whether the table can skip `read_observations`, having nothing for it to convert."""
+    said = {statement.key for statement in statements(table.meta)}
+    if not set(table.colnames) >= _OURS or (said | set(map(key_of, table.colnames))) & _CONVENTIONS:
         return False
     errors = [name for name in table.colnames if name.lower().startswith("rms")]
     return (

@@ -1,5 +1,6 @@
 """Which known object a detection is."""
 
+import os
 from concurrent.futures import Executor
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..._tasks import Run
 from ..._units import Floats, strip
 from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model, resolve_model
+from ...io._detections import read_detections
 from ...orbits._orbit import Orbit, as_orbit
 from ...planets._kernel import open_kernel
 from ...sky._near import near
@@ -53,7 +55,7 @@ def identify(
 
     Parameters
     ----------
-    observations : table-like
+    observations : table-like or path-like
         From `read_observations`, or any table that it can read: with a time (mid-exposure),
         astrometric ``ra`` and ``dec``, and an observatory code. ``rms_ra`` and ``rms_dec`` are used
         if present, and else the defaults of `fit_orbit`.
@@ -94,6 +96,8 @@ def identify(
     NEW0002 --
     NEW0003 433 Eros (A898 PA)
     """
+    if isinstance(observations, str | os.PathLike):
+        observations = read_detections(observations)
     table, orbit = as_table(observations, "observations"), as_orbit(orbit).ravel()
     model, run = resolve_model(model), Run(workers, executor, progress)
     tolerance = _tolerance(TOLERANCE if within is None else within)

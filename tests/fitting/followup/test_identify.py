@@ -126,3 +126,15 @@ def test_a_cluster_gives_the_same(catalogue):
     with ThreadPoolExecutor(2) as pool:
         found = mb.identify(table, catalogue, executor=pool)
     assert found["chi2"].tolist() == mb.identify(table, catalogue)["chi2"].tolist()
+
+
+def test_a_time_scale_in_the_metadata_is_honoured(catalogue):
+    table = observed(near_earth(), sigma=0.05)
+    table["time"] = table["time"].tai.datetime64
+    table.meta["timesys"] = "TAI"
+    assert mb.identify(table, catalogue)["separation"].max() < 0.3 * u.arcsec
+
+
+def test_a_path_is_read():
+    found = mb.identify("example:tracklets.obs", mb.read_orbits("example:orbits.ecsv"))
+    assert found["match"].mask.tolist() == [True] * 8 + [False] * 4
