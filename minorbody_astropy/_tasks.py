@@ -83,7 +83,9 @@ def completed(
     threads = min(run.threads, count)
     if run.executor is not None:
         # A Dask Client's futures are not the standard library's, but those of its executor are.
-        executor = getattr(run.executor, "get_executor", lambda **_: run.executor)(pure=False)
+        executor = run.executor
+        if hasattr(executor, "get_executor"):
+            executor = executor.get_executor(pure=False)
         yield from _submit(executor, function, tasks, _IN_FLIGHT)
     elif threads <= 1:
         yield from enumerate(map(function, tasks))
