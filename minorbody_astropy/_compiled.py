@@ -229,9 +229,9 @@ def _interpreted(function: Any) -> Any:
     def run(*arguments: Any) -> Any:
         if vectorised():
             raise MinorBodyError(
-                "NUMBA_DISABLE_JIT is set, and the propagator, the forces and the field search "
-                "exist only as compiled code: unset it. Files, elements, MOID and propagation "
-                'with model="twobody" work without the compiler'
+                "NUMBA_DISABLE_JIT is set, and the propagator and the planets' places exist only "
+                "as compiled code: unset it. Files, elements and propagate with "
+                'model="twobody" work without the compiler'
             )
         with np.errstate(all="ignore"):
             return function(*arguments)

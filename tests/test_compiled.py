@@ -132,13 +132,13 @@ def test_without_the_compiler_it_says_what_cannot_run():
     script = """
 import minorbody_astropy as mb
 orbit = mb.read_orbits("examples/1994GK.csv")[0]
-print(mb.propagate(orbit, "2020-01-01", model="twobody").position[0].value, mb.moid(orbit).value)
+print(mb.propagate(orbit, "2020-01-01", model="twobody").position[0].value)
 try:
     mb.propagate(orbit, "2020-01-01")
 except mb.MinorBodyError as error:
     print(error)
 """
-    numbers, message = subprocess.check_output(
+    number, message = subprocess.check_output(
         [sys.executable, "-W", "error", "-c", script],
         cwd=PACKAGE.parent,
         env={**os.environ, "NUMBA_DISABLE_JIT": "1"},
@@ -146,5 +146,5 @@ except mb.MinorBodyError as error:
     ).splitlines()
     orbit = mb.read_orbits(PACKAGE.parent / "examples" / "1994GK.csv")[0]
     x = mb.propagate(orbit, "2020-01-01", model="twobody").position[0]
-    assert np.double(numbers.split()) == pytest.approx([x.value, mb.moid(orbit).value], rel=1e-9)
+    assert float(number) == pytest.approx(x.value, rel=1e-9)
     assert "NUMBA_DISABLE_JIT" in message
