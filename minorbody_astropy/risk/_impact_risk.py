@@ -128,7 +128,7 @@ def impact_risk(
     assessments = dict(zip(rows.tolist(), _assess_all(tasks, run), strict=True))
 
     scale = stop.scale if stop.scale in ("utc", "tt") else "tdb"
-    table = Report(orbits, body, starts, scale, albedo, rho).table(assessments, orbit.shape)
+    table = Report(orbits, body, starts, scale, albedo, float(rho)).table(assessments, orbit.shape)
     table.meta.update(
         model=str(model),
         body=body,

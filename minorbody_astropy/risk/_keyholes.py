@@ -76,7 +76,7 @@ class Keyhole(NamedTuple):
         """Cells across a disk of radius `extent`, and in each the chance of a miss < `radius`."""
         (stretch, width), (along, across) = self.scales, self.offset
         ends = np.clip((np.array([-extent, extent]) - across) / width, -FARTHEST, FARTHEST)
-        edges = np.linspace(*ends, _CELLS + 1)
+        edges = np.linspace(ends[0], ends[1], _CELLS + 1)
         aside = across + width * (edges[:-1] + edges[1:]) / 2
         half = np.sqrt(np.maximum(radius**2 - aside**2, 0))
         chords = mass((-half - along) / stretch, (half - along) / stretch)

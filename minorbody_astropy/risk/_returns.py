@@ -66,7 +66,7 @@ def refine_returns(
         crossings = _crossings(curves, segments, width, FAINTEST * goal, thread.rounding)
         turns = _turns(curves, segments, slip, goal, line.spacing, target.plane_radius)
         findings = crossings, turns, _loops(curves, segments, goal)
-        rows, sigmas, close = map(np.concatenate, zip(*findings, strict=True))
+        rows, sigmas, close = _Findings._make(map(np.concatenate, zip(*findings, strict=True)))
         if not (rows.size and rounds_left) or abandoned():
             break
         states = region.states(np.outer(sigmas, thread.direction))
