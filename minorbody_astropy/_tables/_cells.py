@@ -1,8 +1,6 @@
 """The cells of a table's columns as plain numbers, days and text."""
 
 import copy
-import re
-import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -16,13 +14,12 @@ from .._time._dates import LARGEST_MJD, Date, iso_julian_dates, julian_dates, pa
 from .._time._scales import iso_date, iso_text, tdb_days, time_from_jd, time_in_scales, to_days
 from .._units import J2000, J2000_MJD, Floats
 from ._headings import Heading, parse_unit
+from ._numbers import BLANKS, typed_number
 from ._statements import statements
 from ._strings import TEXT
 from ._time_notes import check_place, count_of, scale_column, scale_name, scale_of, table_scale
 
-BLANKS = ("", "-", "--", "n.a.", "n/a", "na", "<na>", "nan", "nat", "none", "null")
-# Thousands are certain only beside a decimal mark of the other kind, or if spaces part them.
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+|(?<= \d{3}))")
+SAMPLE = 50  # cells: enough to tell what kind of thing a column holds
 _LARGEST_JD = 1e7  # a larger number is a date written as 20250403.5
 # A spreadsheet counts its days from 1899 December 30, which is this MJD. Its counts for the years
 # 1927 to 2040 are also the MJDs of 1886 to 1999. One for 2061 is rather the MJD of 2020.
@@ -43,7 +40,7 @@ class Cells:
         note: Callable[[str], None] = warn,
     ) -> None:
         self.headings, self.note, self.statements = headings, note, statements(meta)
-        self._all_columns = columns
+        self.labels, self._all_columns = list(columns), columns
         self._columns = {field: columns[heading.label] for field, heading in headings.items()}
         self._has_mjds = False  # once one column has, the same need not be asked of another
         self.rejected: dict[int, str] = {}
@@ -77,7 +74,7 @@ class Cells:
 
     def numbers(self, field: str, usual: u.UnitBase, unit: u.UnitBase) -> Floats:
         """A column in `unit`, NaN where absent. It is in the `usual` unit unless it says."""
-        values, unread = self._floats(field)
+        values, unread = self.floats(field)
         self.reject(field, unread, "is not a number")
         given = self.unit(field) or usual
         if unit == u.one and given in (u.mag, u.mag / u.deg):
@@ -126,7 +123,7 @@ class Cells:
                 "read a FITS table with astropy_native=True"
             )
         count, scales = count_of(heading, column) or count, self._scales(field, scale)
-        numbers, unread = self._floats(field)
+        numbers, unread = self.floats(field)
         jd1, jd2 = np.full(len(numbers), J2000), self._day_numbers(field, numbers, count, remote)
         is_text = np.isnan(jd2) & ~np.isnan(numbers)
         is_text[unread] = True
@@ -211,7 +208,7 @@ class Cells:
             raise FormatError(f"column {self.headings[field].label!r} must hold one value per row")
         return values, np.broadcast_to(getattr(column, "mask", False), values.shape)
 
-    def _floats(self, field: str) -> tuple[Floats, list[int]]:
+    def floats(self, field: str) -> tuple[Floats, list[int]]:
         """A column's numbers as they stand, and the rows that hold something else."""
         values, absent = self._values(field)
         if values.dtype.kind in "iuf":
@@ -221,13 +218,29 @@ class Cells:
         try:
             return text.astype(float), []
         except ValueError:
-            numbers = [_as_number(cell) for cell in text.tolist()]
+            numbers = [typed_number(cell) for cell in text.tolist()]
         return np.array(numbers, dtype=float), [k for k, x in enumerate(numbers) if x is None]
+
+
+def sample(column: Any) -> list[str]:
+    """Some of a column's cells as text, without the blank ones."""
+    if isinstance(column, Time):
+        return [f"JD {jd:.1f}" for jd in np.ravel(column.unmasked.jd)[:1]]
+    if not isinstance(column, np.ndarray) or column.ndim != 1:
+        return []
+    values = np.asarray(getattr(column, "unmasked", column))
+    absent = getattr(column, "mask", False) | (values == "" if values.dtype.kind in "UT" else False)
+    rows = np.flatnonzero(~np.broadcast_to(absent, values.shape))[:SAMPLE]
+    texts = (x.decode(errors="replace") if isinstance(x, bytes) else str(x) for x in values[rows])
+    return [text[:100].strip() for text in texts if text.strip().casefold() not in BLANKS]
 
 
 def _texts(values: NDArray[Any], absent: Any) -> NDArray[Any]:
     if values.dtype.kind == "S":
         values = np.strings.decode(values, "utf-8", "replace")
+    elif values.dtype == np.float64:  # what the next branch gives, sooner
+        numbers = (repr(x).removesuffix(".0") if x == x else "" for x in values.tolist())
+        values = np.array(list(numbers), dtype=TEXT)
     elif values.dtype.kind in "fOM":
         values = np.array([_as_text(cell) for cell in values], dtype=TEXT)
     text = np.strings.strip(values.astype(TEXT))
@@ -244,19 +257,6 @@ def _as_text(cell: Any) -> str:
     if not isinstance(cell, str) and text.casefold() in BLANKS:
         return ""
     return text.removesuffix(".0") if isinstance(cell, float) else text
-
-
-def _as_number(text: str) -> float | None:
-    """Also reads a typographic minus, 2,460,000.5 and Fortran's 1.5D-8. None if it is no number."""
-    text = unicodedata.normalize("NFKC", text).casefold()
-    if grouped := _GROUPED.fullmatch(text):
-        text = text.replace(grouped[1], "").replace(",", ".")
-    if text in BLANKS:
-        return np.nan
-    try:
-        return float(text.replace("−", "-").replace("d", "e"))
-    except ValueError:
-        return None
 
 
 def _to_tdb(jd: tuple[Floats, Floats], scales: NDArray[np.str_]) -> Floats:

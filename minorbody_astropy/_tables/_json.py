@@ -1,7 +1,6 @@
 """JSON, parsed within limits, and the loosely typed values found in it."""
 
 import json
-import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -43,18 +42,6 @@ def listed(document: Any, *path: str) -> list[Any]:
     """The array at a path, or an empty list if there is none."""
     found = member(document, *path)
     return found if isinstance(found, list) else []
-
-
-def as_number(value: Any, name: str) -> float:
-    """A number that may be written as a string; NaN if it is null or blank."""
-    if value is None or value == "" or value != value:  # Python writes NaN into JSON
-        return math.nan
-    try:
-        if not isinstance(value, bool) and math.isfinite(number := float(value)):
-            return number
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise FormatError(f"{name} is not a number: {value!r:.40}")
 
 
 def _check_limits(source: Source) -> None:

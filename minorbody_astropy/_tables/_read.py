@@ -1,7 +1,7 @@
 """A table from a file in any of the formats that hold one, whatever it is a table of."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,11 +9,12 @@ from astropy.table import Column, MaskedColumn, Table
 
 from .._errors import LimitError
 from .._limits import BATCH_ROWS
-from ._as_table import distinct, stack
+from ._as_table import as_table, distinct, stack
 from ._astropy import parse_table
 from ._delimited import Header, check_width, comments, find_header, read_rows
 from ._ecsv import ecsv_batches, is_ecsv
 from ._formats._parquet import read_parquet
+from ._json import listed
 from ._problems import Problems
 from ._source import MAX_BYTES, Source
 from ._strings import TEXT, compact
@@ -74,6 +75,30 @@ def parquet_batches(source: Source) -> Iterator[Batch]:
     for table in read_parquet(source):
         yield _numbered(table, source, first)
         first += len(table)
+
+
+def json_batches(document: Any, problems: Problems) -> Iterator[Batch]:
+    """The rows of a list of objects, or of an object with "fields" and "data", as JPL's have.
+
+    What else such an object says at its top level is the table's metadata.
+    """
+    if isinstance(document, list):
+        names, meta = list(dict.fromkeys(key for record in document for key in record)), {}
+        rows: Iterable[Any] = (list(map(record.get, names)) for record in document)
+    else:
+        names, rows = list(map(str, listed(document, "fields"))), listed(document, "data")
+        meta = {key: value for key, value in document.items() if key not in ("fields", "data")}
+    check_width(len(names), problems.label)
+    numbered = enumerate(rows, 1)
+    while batch := dict(itertools.islice(numbered, BATCH_ROWS)):
+        for number, row in list(batch.items()):
+            if not isinstance(row, list) or len(row) != len(names):
+                problems.add(number, f"it is not a list of {len(names)} cells", "record")
+                del batch[number]
+        if batch:
+            table = as_table(dict(zip(names, zip(*batch.values(), strict=True), strict=True)))
+            table.meta = meta
+            yield Batch(table, list(batch), "record")
 
 
 def fits_table(source: Source, is_header: IsHeader, problems: Problems) -> Batch:

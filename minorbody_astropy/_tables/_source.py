@@ -167,6 +167,8 @@ def _read_path(name: str) -> bytes:
         raise
     except FileNotFoundError:
         raise MissingFileError(f"no such file: {name}") from None
+    except IsADirectoryError:
+        raise FileError(f"cannot read {name}: it is a directory, so name the files in it") from None
     except (OSError, RuntimeError) as error:
         raise FileError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
 

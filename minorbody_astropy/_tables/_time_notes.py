@@ -13,6 +13,11 @@ from ._statements import Statement, key_of, statements
 
 SCALE_KEYS = ("timesys", "timesystem", "timescale", "epochscale", "timezone", "tz")
 
+_LONG_NAMES = {
+    "terrestrial": "tt", "terrestrial dynamical": "tt", "ephemeris": "tt",
+    "barycentric dynamical": "tdb", "coordinated universal": "utc", "universal": "utc",
+    "international atomic": "tai",
+}  # fmt: skip
 _PLACE_KEYS = ("trefpos", "timeref", "refposition")
 _AT_THE_OBSERVER = ("top", "geo", "loc", "unk")
 _DATE_UNIT = re.compile(
@@ -45,7 +50,9 @@ def scale_of(heading: Heading, column: Any) -> str:
 
 def table_scale(said: list[Statement]) -> str:
     """The scale that a table states for all its times. A mere ``scale`` may be of anything."""
-    found = {scale_name(s.value) for s in said if s.key in SCALE_KEYS}
+    # As FITS has it, a TIMESYS of ET is Ephemeris Time, which TT continues. A zone ET is not.
+    values = [(s.key, s.value) for s in said if s.key in SCALE_KEYS]
+    found = {"tt" if pair == ("timesys", "ET") else scale_name(pair[1]) for pair in values}
     found |= {scale_name(s.value) for s in said if s.key == "scale" and s.value.lower() in SCALES}
     if len(found) > 1:
         raise FormatError(f"the table states several time scales: {', '.join(sorted(found))}")
@@ -65,6 +72,7 @@ def scale_column(columns: Mapping[str, Any]) -> str | None:
 def scale_name(text: str) -> str:
     """Astropy's name for a scale such as ``TDT`` or ``TDB (Barycentric Dynamical Time)``."""
     word = text.partition("(")[0].strip().casefold()
+    word = _LONG_NAMES.get(word.removesuffix(" time"), word)
     if word not in SCALES:
         raise FormatError(f"the time scale {text!r:.40} is not one of {_known_scales()}")
     return SCALES[word]

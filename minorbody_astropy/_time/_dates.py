@@ -18,7 +18,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._units import J2000, SECONDS_PER_DAY, Floats
-from ._calendar import REFORM, calendar_days
+from ._calendar import MONTHS, ORDINAL_ZERO, REFORM, calendar_days
 from ._packed import unpack_date
 
 Clock: TypeAlias = tuple[int, int, int, int, int, float]  # from the year to the second
@@ -29,8 +29,6 @@ SCALES |= {"ut": "utc", "gmt": "utc", "tdt": "tt"}
 # 3227, and as a JD in 3345 BC.
 LARGEST_MJD = 500_000
 
-_ORDINAL_ZERO = 1721424.5  # the Julian date of the day before `datetime.date.min`
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _YEAR, _DAY, _MONTH = r"(?P<year>\d{4})", r"(?P<day>\d\d?)", r"(?P<month>\d\d?|[a-z]{3,9})"
 _WORD, _FRACTION = r"(?P<month>[a-z]{3,9})", r"(?P<fraction>[.,]\d*)?"
 _SCALE = rf" ?\(?(?P<scale>z|{'|'.join(SCALES)})?\)?"
@@ -87,7 +85,7 @@ class Date(NamedTuple):
         """The Gregorian date and the time of day. A fraction of a day is rounded to 1 µs."""
         try:
             moment = datetime.datetime.min + datetime.timedelta(
-                self.start - _ORDINAL_ZERO - 1, minutes=self.minute
+                self.start - ORDINAL_ZERO - 1, minutes=self.minute
             )
             moment += datetime.timedelta(self.fraction)
         except OverflowError:
@@ -121,6 +119,8 @@ def julian_dates(dates: Sequence[Date], scale: str) -> tuple[Floats, Floats]:
 def iso_julian_dates(texts: list[str], scale: str) -> tuple[Floats, Floats] | None:
     """What `parse_date` and `julian_dates` give, sooner, if every text is a plain ISO date."""
     lines = "\n".join(texts)
+    if scale == "utc":
+        lines = lines.replace("Z\n", "\n").removesuffix("Z")
     if not len(found := _ISO_LINE.findall(lines)) == len(texts) == lines.count("\n") + 1:
         return None
     *fields, second = ([part or "0" for part in column] for column in zip(*found, strict=True))
@@ -167,10 +167,10 @@ def _midnight(part: dict[str, str]) -> float:
     year = int(part["year"])
     year = {"b.c. ": 1 - year, "-": -year}.get(part.get("era", ""), year)
     try:
-        date = year, int(name) if name.isdigit() else _MONTHS.index(name[:3]) + 1, int(day)
+        date = year, int(name) if name.isdigit() else MONTHS.index(name[:3]) + 1, int(day)
         if date < REFORM and "iso" not in part and int(day):
             return J2000 + float(calendar_days(*np.array(date, float)))
-        return datetime.date(*date).toordinal() + _ORDINAL_ZERO
+        return datetime.date(*date).toordinal() + ORDINAL_ZERO
     except ValueError:
         return math.nan
 

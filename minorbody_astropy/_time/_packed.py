@@ -5,6 +5,7 @@ import re
 import string
 
 from .._errors import InputError
+from ._calendar import ORDINAL_ZERO
 
 BASE62 = string.digits + string.ascii_uppercase + string.ascii_lowercase
 
@@ -17,14 +18,14 @@ def unpack_date(packed: str) -> float:
         date = datetime.date(expand_field(year), from_base62(month), from_base62(day))
     except ValueError:
         raise InputError(f"{packed!r} is not a packed date") from None
-    return date.toordinal() + 1721424.5 + float(f"0.{fraction}")
+    return date.toordinal() + ORDINAL_ZERO + float(f"0.{fraction}")
 
 
 def pack_date(jd: float) -> str:
     """The five-character packed form of the day in which a Julian date falls."""
     if not 1721425.5 <= jd < 2524593.5:
         raise InputError(f"JD {jd} has no packed form: it must lie in the years 1 to 2199")
-    date = datetime.date.fromordinal(int(jd - 1721424.5))
+    date = datetime.date.fromordinal(int(jd - ORDINAL_ZERO))
     return shorten_field(date.year, 3) + BASE62[date.month] + BASE62[date.day]
 
 

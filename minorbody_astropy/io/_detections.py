@@ -9,7 +9,7 @@ from .._errors import FormatError
 from .._tables._problems import Problems
 from .._tables._read import read_table, typed
 from .._tables._source import load
-from ._observations._column_names import _VOCABULARY, is_header
+from ._observations._column_names import field_of, is_header
 from ._read_observations import read_observations
 
 
@@ -29,4 +29,4 @@ def read_detections(path: Any) -> Table:
 
 def names_observers(labels: Iterable[str]) -> bool:
     """Whether one of these columns holds observatory codes."""
-    return "stn" in _VOCABULARY.fields(labels)
+    return "stn" in map(field_of, labels)

@@ -15,14 +15,15 @@ from .._tables._xml import is_xml
 from ._observations import _json, _radar, _rwo, _tabular
 from ._observations._ades import _psv, _xml
 from ._observations._obs80 import _records as _obs80
-from ._observations._table import Observation, observation_table
+from ._observations._observation import Block, Observation, as_blocks
+from ._observations._table import observation_table
 from ._sources import several
 from ._unsupported import what_it_is
 
 
 class _Format(NamedTuple):
     recognise: Callable[[Source], bool]
-    read: Callable[[Source, Problems], Iterator[Observation]]
+    read: Callable[[Source, Problems], Iterator[Observation | Block]]
 
 
 # In the order of trial: the formats that announce themselves come first.
@@ -33,7 +34,9 @@ _FORMATS = {
     "json": _Format(is_json, _json.read),
     "votable": _Format(lambda s: is_xml(s) and "<VOTABLE" in s.head, _tabular.read_typed),
     "xml": _Format(_xml.recognises, _xml.read),
-    "psv": _Format(_psv.recognises, _psv.read),
+    "psv": _Format(
+        lambda s: _psv.recognises(s) and not _tabular.states_more_than_ades(s), _psv.read
+    ),
     "rwo": _Format(_rwo.recognises, _rwo.read),
     "obs80": _Format(
         lambda s: _obs80.recognises(s) and not _tabular.has_delimiters(s), _obs80.read
@@ -86,18 +89,15 @@ def read_observations(source: Any, format: str | None = None, *, strict: bool = 
     -------- -------------------------- ------- ----- --------
     2024 XA1 2024-12-03 06:00:00.000000 67.5625 20.26      G96
     """
-    name = (
-        None
-        if format is None
-        else str(format).lower().removeprefix("ascii.").replace("xlsx", "csv")
-    )
-    if name is not None and name not in _FORMATS:
+    name = "" if format is None else str(format).lower().removeprefix("ascii.")
+    name = "csv" if name == "xlsx" else name
+    if format is not None and name not in _FORMATS:
         raise unknown_name("format", format, _FORMATS)
     sources = several(source)
-    return observation_table(row for one in sources for row in _read(one, name, strict))
+    return observation_table([block for one in sources for block in _read(one, name, strict)])
 
 
-def _read(source: Any, format: str | None, strict: bool) -> Iterator[Observation]:
+def _read(source: Any, format: str, strict: bool) -> list[Block]:
     if isinstance(wrapped := getattr(source, "table", None), Table) and not is_table(source):
         source = wrapped  # as sbpy keeps its observations
     if is_table(source):
@@ -107,11 +107,9 @@ def _read(source: Any, format: str | None, strict: bool) -> Iterator[Observation
         content = load(source)
         problems = Problems(content.label, strict)
         rows = _FORMATS[format or _recognise(content)].read(content, problems)
-    count = 0
-    for row in rows:
-        count += 1
-        yield row
-    problems.report(count, "observation")
+    blocks = list(as_blocks(rows))
+    problems.report(sum(map(len, blocks)), "observation")
+    return blocks
 
 
 def holds_observations(source: Source) -> bool:

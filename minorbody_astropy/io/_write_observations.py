@@ -6,6 +6,7 @@ from .._errors import InputError, first_few, unknown_name, warn
 from .._tables._as_table import as_table
 from .._tables._output import TABLE_SUFFIXES, PathLike, atomic_write, format_of, write_table
 from .._tables._problems import Problems
+from ._observations._observation import one_by_one
 from ._observations._tabular import read_table
 from ._observations._writers import _ades, _obs80
 from ._read_observations import read_observations
@@ -65,7 +66,7 @@ def write_observations(
         write_table(read_observations(table, strict=True), path, overwrite, name)
         return
     lost: dict[str, None] = {}
-    rows = read_table(table, Problems("the table", strict=True))
+    rows = one_by_one(read_table(table, Problems("the table", strict=True)))
     with atomic_write(path, overwrite) as file:
         file.writelines(f"{line}\n".encode() for line in _WRITERS[name](rows, lost))
     if lost:

@@ -9,6 +9,12 @@ from ._states import NONGRAV_COLUMNS, Photometry
 VECTORS = ("x", "y", "z", "vx", "vy", "vz")
 ANGLES = ("inc", "node", "argp", "M")
 MOTION = ("a", "q", "n", "e", *ANGLES, *VECTORS)
+# The sets of six numbers that describe an orbit, in the order of a covariance's rows
+KINDS = {
+    "cometary": ("q", "e", "inc", "node", "argp", "tp"),
+    "keplerian": ("a", "e", "inc", "node", "argp", "M"),
+    "cartesian": VECTORS,
+}
 
 _VAGUE_EPOCHS = "datetime datetime_str calendar_date date time"  # which may be of anything
 # A table may have several columns for each of these. The earliest in its list is the field, and the
@@ -60,6 +66,12 @@ _ALIASES = {
     "units": "units output_units",
 }
 _VOCABULARY = Vocabulary(_ALIASES)
+# Older notes in a heading, with the scale and the count of days. "t" is what is left of JDT.
+_EPHEMERIS_TIMES = {
+    **dict.fromkeys(("et", "ct", "teph"), ("tdb", "")),
+    **dict.fromkeys(("jed", "jde"), ("tdb", "jd")),
+    "t": ("tt", ""),
+}
 _ADAM_CORE_GROUPS = ("coordinates.", "physical_parameters.", "non_gravitational_parameters.")
 
 
@@ -69,6 +81,8 @@ def identify(labels: Iterable[str]) -> dict[str, Heading]:
     if any(heading.stem.islower() for heading in found.get("e", ())):
         # In a header that keeps its case, Q is the aphelion.
         found["q"] = [heading for heading in found.get("q", ()) if heading.stem != "Q"]
+    for field in found.keys() & {"epoch", "tp"}:
+        found[field] = list(map(_with_ephemeris_time, found[field]))
     omegas = found.pop("omega", [])
     chosen = {field: _choose(field, headings) for field, headings in found.items() if headings}
     for field in found.keys() & _RANKED.keys():
@@ -109,6 +123,14 @@ def spellings(field: str) -> list[str]:
 def usual_names(field: str) -> str:
     """Some of them, for a message."""
     return "/".join(spellings(field)[:4])
+
+
+def _with_ephemeris_time(heading: Heading) -> Heading:
+    """In a table of orbits, ET can only be the dynamical time scale, and no time zone."""
+    if (note := heading.unit.casefold()) not in _EPHEMERIS_TIMES or heading.scale:
+        return heading
+    scale, count = _EPHEMERIS_TIMES[note]
+    return heading._replace(unit="", scale=scale, count=heading.count or count)
 
 
 def _choose(field: str, headings: list[Heading]) -> Heading:

@@ -16,27 +16,46 @@ _PLANETS = {"J": "Jupiter", "S": "Saturn", "U": "Uranus", "N": "Neptune"}
 _B62, _HALF, _ORDER, _TYPE = "[0-9A-Za-z]", "([A-HJ-Y])", "([A-HJ-Z])", "([ACDIPX])"
 _YEAR, _COUNT = r"([0-9A-L]\d\d)", rf"({_B62}\d)"
 
-_Rules: TypeAlias = dict[str, Callable[..., str]]
+_Rules: TypeAlias = list[tuple[re.Pattern[str], Callable[..., str]]]
 
 
 def unpack(packed: str) -> str:
     """The readable form of a packed number or designation: ``K07Tf8A`` is ``2007 TA418``."""
-    return _translate(packed, _UNPACKING, "is not a packed designation")
+    if not (name := unpacked(packed)):
+        raise InputError(f"{packed!r} is not a packed designation")
+    return name
 
 
 def pack(name: str) -> str:
     """The packed form of a bare number or designation: the inverse of `unpack`."""
-    return _translate(name, _PACKING, "has no packed form")
+    if not (text := packed_form(name)):
+        raise InputError(f"{name!r} has no packed form")
+    return text
 
 
-def _translate(text: str, rules: _Rules, complaint: str) -> str:
-    for pattern, rule in rules.items():
-        if match := re.fullmatch(pattern, text.strip(), re.ASCII):
+def unpacked(text: str) -> str:
+    """What `unpack` gives, or an empty string if the text is no packed designation."""
+    return _translate(text, _UNPACKING)
+
+
+def packed_form(name: str) -> str:
+    """What `pack` gives, or an empty string if the name is in none of the MPC's forms."""
+    return _translate(name, _PACKING)
+
+
+def _translate(text: str, rules: _Rules) -> str:
+    text = text.strip()
+    for pattern, rule in rules if text else ():
+        if match := pattern.fullmatch(text):
             try:
                 return rule(*match.groups(""))
             except (IndexError, InputError):  # a count too large for its field
                 break
-    raise InputError(f"{text!r} {complaint}")
+    return ""
+
+
+def _compiled(rules: dict[str, Callable[..., str]]) -> _Rules:
+    return [(re.compile(pattern, re.ASCII), rule) for pattern, rule in rules.items()]
 
 
 def _encode(value: int) -> str:
@@ -75,7 +94,7 @@ def _fragment(letters: str) -> str:
     return f"-{letters.upper()}" if letters.strip("0") else ""
 
 
-_UNPACKING: _Rules = {
+_UNPACKING = _compiled({
     rf"(?!00000)({_B62}\d{{4}})": lambda number: str(expand_field(number)),
     rf"~({_B62}{{4}})": lambda number: str(_FIRST_TILDE_NUMBER + from_base62(number)),
     _YEAR + _HALF + _COUNT + _ORDER: _unpack_provisional,
@@ -92,9 +111,9 @@ _UNPACKING: _Rules = {
     ),
     # Twelve columns that hold both a number and a provisional designation: the number is the name.
     r"(\S{5})\S{7}": unpack,
-}
+})  # fmt: skip
 
-_PACKING: _Rules = {
+_PACKING = _compiled({
     r"([1-9]\d{0,7})": _pack_number,
     rf"([A1]\d{{3}}|2[01]\d\d) {_HALF}{_ORDER}([1-9]\d{{0,5}})?": _pack_provisional,
     r"(\d{4}) (P-L|T-[123])": lambda number, survey: f"{survey[0]}{survey[2]}S{number}",
@@ -109,4 +128,4 @@ _PACKING: _Rules = {
     r"S/(\d{4}) ([JSUN]) (\d{1,3})": lambda year, planet, order: (
         f"S{shorten_field(int(year), 3)}{planet}{shorten_field(int(order), 2)}0"
     ),
-}
+})  # fmt: skip

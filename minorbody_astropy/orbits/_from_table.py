@@ -16,6 +16,7 @@ from ._table_reader import _motion, _plausibility, _properties
 from ._table_reader._axes import Axes, stated_units
 from ._table_reader._foreign import recognise
 from ._table_reader._names import read_names
+from ._table_reader._prose import question_prose
 from ._table_reader._uncertainty import read_uncertainty
 from ._table_reader._unread import question_unread
 
@@ -62,6 +63,7 @@ def read_table(
     if not (is_ours and "x" in numbers):  # then the vectors are the orbit
         _plausibility.compare_twins(cells, numbers, axes, units)
     question_unread(cells, source, axes, columns)
+    question_prose(cells, axes)
 
     plane_is_assumed = np.all(axes["plane"] == "")
     epoch, state, faults = _motion.states(numbers, axes, source)

@@ -4,7 +4,6 @@
 a designation and a proper name. A query matches a name that has all of the query's parts.
 """
 
-import contextlib
 import functools
 import itertools
 import re
@@ -13,7 +12,7 @@ from collections.abc import Iterator
 from numpy.typing import NDArray
 
 from .._errors import InputError, UnknownNameError, first_few, unknown_name
-from ._designations import pack, unpack
+from ._designations import packed_form, unpacked
 
 _MARKS = "'`ʻ‘’"  # 'Oumuamua is spelt with any of them, or with none
 _PART = re.compile(
@@ -26,7 +25,7 @@ _PART = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
-_JPL_FRAGMENT = re.compile(r"(\d+[PD])/.*(-[A-Z]{1,2})")  # 101P/Chernykh-B is 101P-B
+JPL_FRAGMENT = re.compile(r"(\d+[PD])/.*(-[A-Z]{1,2})")  # 101P/Chernykh-B is 101P-B
 _MOST_TRIED = 2000  # names per piece of a misspelt query: difflib compares 8,000 within a second
 
 
@@ -73,11 +72,11 @@ class NameIndex:
         # A pattern that begins with a literal is scanned many times faster.
         pattern = rf"{first}(?<!\w{first}){''.join(r'[ )(_]*' + c for c in rest)}(?!\w)"
         rows = [row for row in self._rows(pattern) if _answers_to(self._names[row], wanted)]
-        if _is_packed(query):
+        if unpacked(query):
             rows = [row for row in rows if not _differs_in_case(self._names[row], query)]
         exact = [row for row in rows if _key(self._names[row]) == _key(query)]
         return (
-            exact or [row for row in rows if not _JPL_FRAGMENT.fullmatch(self._names[row])] or rows
+            exact or [row for row in rows if not JPL_FRAGMENT.fullmatch(self._names[row])] or rows
         )
 
     def _rows(self, pattern: str) -> Iterator[int]:
@@ -116,30 +115,20 @@ def _spellings(query: str) -> Iterator[list[str]]:
     yield [query]
     upper, lower = query.upper(), query.lower()
     cases = (query, upper, upper[:-1] + lower[-1:], upper[:4] + lower[4:5] + upper[5:], lower)
-    for translate in (unpack, pack):
-        translations = []
-        for variant in [query] if _is_packed(query) else dict.fromkeys(cases):
-            with contextlib.suppress(InputError):
-                translations.append(translate(variant))
-        yield translations
-
-
-def _is_packed(text: str) -> bool:
-    try:
-        return bool(unpack(text))
-    except InputError:
-        return False
+    variants = [query] if unpacked(query) else list(dict.fromkeys(cases))
+    for translate in (unpacked, packed_form):
+        yield list(filter(None, map(translate, variants)))
 
 
 def _differs_in_case(name: str, packed: str) -> bool:
     """Whether a name holds another packed designation, which only its case tells from this one."""
     twins = [part for part in name_parts(name) if part.casefold() == packed.casefold()]
-    return any(twin != packed and _is_packed(twin) for twin in twins)
+    return any(twin != packed and unpacked(twin) for twin in twins)
 
 
 def _answers_to(name: str, wanted: set[str]) -> bool:
     keys = {_key(part) for part in name_parts(name)} | {_key(name)}
-    if fragment := _JPL_FRAGMENT.fullmatch(name):
+    if fragment := JPL_FRAGMENT.fullmatch(name):
         keys.add(_key("".join(fragment.groups())))
     return wanted <= keys | {key[2:] for key in keys if key[1:2] == "/"}
 

@@ -43,7 +43,7 @@ def read_votable(source: Source, is_header: Callable[[list[str]], bool]) -> tupl
         systems = {system.ID: system for system in document.iter_timesys()}
         if len(systems) == 1:
             table.meta["timesys"] = next(iter(systems.values())).timescale
-        frames = {system.ID: system.system for system in document.iter_coosys()}
+        frames = {system.ID: _frame(system) for system in document.iter_coosys()}
         for name, field in zip(table.colnames, element.fields, strict=True):
             column = map_text(table[name], unescaped)
             column.meta |= {"frame": frames[field.ref]} if field.ref in frames else {}
@@ -68,6 +68,14 @@ def write_votable(table: Table, file: IO[bytes]) -> None:
             field.name = _in_xml(name)
         document.to_xml(content)
     file.write(content.getbuffer())
+
+
+def _frame(system: Any) -> str:
+    """What a COOSYS names. FK5 is of J2000 unless it has another equinox."""
+    is_other = system.system == "eq_FK5" and not re.fullmatch(
+        r"(J?2000\.?0*)?", system.equinox or ""
+    )
+    return f"{system.system} of {system.equinox}" if is_other else system.system
 
 
 def _as_time(column: Any, system: Any) -> Any:

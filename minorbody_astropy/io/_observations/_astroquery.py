@@ -12,7 +12,7 @@ from ._ades._fields import Fields
 from ._fields import whole
 from ._obs80._codes import CATALOGS, MODES, NEED_SECOND_LINE, REPLACED
 from ._obs80._records import read_lines
-from ._table import Observation
+from ._observation import Observation
 
 _RECORD_COLUMNS = ("obs", "obs80", "original_record")
 

@@ -11,10 +11,9 @@ import astropy.units as u
 from ..._errors import FormatError
 from ..._tables._headings import Heading, Vocabulary
 from ..._tables._time_notes import scale_column
-from ._ades._fields import PASSED_ON
-from ._table import COLUMNS, UNITS
+from ._ades._fields import NAMES, PASSED_ON
+from ._observation import COLUMNS, UNITS
 
-IDENTIFIERS = {"permid", "provid", "trksub", "artsat"}
 STATEMENTS = {"radesys", "equinox", "frame"}  # what the places refer to
 FIELD_UNITS = {
     **{name.replace("_", ""): unit for name, unit in UNITS.items()},
@@ -28,9 +27,9 @@ _SPELLINGS = (
     "permid number",
     "provid name designation desig object target targetname",
     "trksub tracklet",
-    "obstime datetime time_utc utc dateobs jd mjd time date epoch",
-    "ra rightascension",
-    "dec declination",
+    "obstime datetime time_utc utc mjd_mid jd_mid dateobs jd mjd time date epoch midpoint fieldmjd",
+    "ra rightascension raj2000 astra",
+    "dec declination dej2000 decj2000 astdec",
     "stn obscode station observatory observer site",
     "mag magnitude",
     "band filter phottype",
@@ -91,7 +90,7 @@ def identify(labels: Sequence[str]) -> dict[str, Heading]:
 
 def passed_on(columns: Mapping[str, Any], headings: dict[str, Heading]) -> list[str]:
     """The columns that go into the result as they are. A data frame's index has no label."""
-    kept = PASSED_ON if len(IDENTIFIERS & headings.keys()) > 1 else PASSED_ON - {"trksub"}
+    kept = PASSED_ON if len(headings.keys() & NAMES) > 1 else PASSED_ON - {"trksub"}
     used = {heading.label for field, heading in headings.items() if field not in kept | {"frame"}}
     used.add(scale_column(columns) or "")  # it would not be true of our times
     return [label for label in columns if label not in used and label.strip()]

@@ -1,13 +1,10 @@
-"""Designations, angles and times as observers write them, in any format."""
+"""Stations, angles and times as observers write them, in any format."""
 
 import functools
 import re
-import unicodedata
 
 from ..._errors import FormatError, InputError
 from ..._time._dates import Clock, parse_date
-from ...orbits._designations import pack, unpack
-from ...orbits._lookup import name_parts
 
 # JPL numbers radar stations in its own way. These are the ones that have an MPC code too.
 JPL_STATIONS = {
@@ -16,51 +13,10 @@ JPL_STATIONS = {
     "-74": "287",
 }  # fmt: skip
 
-# Narrower than what `unpack` takes, because a survey's temporary name such as A11Bc3Z would
-# otherwise pass for a designation of the year 1011.
-_PACKED_PROVISIONAL = re.compile(r"[IJK]\d\d[A-Z]\w\d[A-Z]|_\w{6}|(PL|T[123])S\d{4}|[ACDIPSX]\S{7}")
-_NUMBER = re.compile(r"\d+([PDI](-[A-Z]{1,2})?)?", re.IGNORECASE)
-_JPL_FRAGMENT = re.compile(r"(\d+[PD])/.*(-[A-Z]{1,2})")
 _PRESCRIBED_TIME = re.compile(
     r"(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):([0-5]\d(?:\.\d*)?)Z?", re.ASCII
 )
 _SEXAGESIMAL = re.compile(r"([+-]?) *(\d\d?)[ :]+(\d\d?)(?:[ :]+(\d\d?))?(?:[.,](\d{0,12}))?")
-
-
-def unpacked(text: str) -> str:
-    """The readable form of a packed designation, or an empty string if it is none."""
-    try:
-        return unpack(text)
-    except InputError:
-        return ""
-
-
-@functools.lru_cache(maxsize=1024)
-def unpacked_provisional(text: str) -> str:
-    """Like `unpacked`, for a field that may hold an observer's own name for the object."""
-    return unpacked(text) if _PACKED_PROVISIONAL.fullmatch(text) else ""
-
-
-def respelt(name: str) -> str:
-    """A designation in its official case and spacing: ``2024xa1`` is ``2024 XA1``."""
-    name = " ".join(unicodedata.normalize("NFC", name).split())
-    official = re.sub(r"^((?:[A-Z]/)?\d{4})(?=[A-Z]{2}\d*$|[A-Z]\d)", r"\1 ", name.upper())
-    return official if has_packed_form(official) else name
-
-
-@functools.lru_cache(maxsize=1024)
-def names_in(text: str) -> tuple[str, str, str]:
-    """The number, designation and other name in ``101955 Bennu (1999 RQ36)`` or ``2015RN35``."""
-    text = respelt(text.strip("' "))
-    if fragment := _JPL_FRAGMENT.fullmatch(text):
-        return fragment[1] + fragment[2], "", ""
-    number = designation = ""
-    for part in name_parts(text):
-        if _NUMBER.fullmatch(part):
-            number = number or part.upper()
-        elif has_packed_form(part := respelt(part)):
-            designation = designation or part
-    return number, designation, "" if number or designation else text
 
 
 @functools.lru_cache(maxsize=1024)
@@ -73,14 +29,6 @@ def station_code(code: str) -> str:
 def whole(text: str) -> str:
     """A column of numbers that has gaps comes back from a data frame as 433.0."""
     return re.sub(r"^(-?\d+)\.0+$", r"\1", text) if "." in text else text
-
-
-def has_packed_form(name: str) -> bool:
-    """Whether this is a number or a designation in one of the MPC's forms."""
-    try:
-        return bool(pack(name))
-    except InputError:
-        return False
 
 
 def sexagesimal(text: str, name: str) -> tuple[float, float]:

@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..._errors import FormatError, LimitError
-from ..._tables._as_table import as_table
-from ..._tables._delimited import MAX_COLUMNS
+from ..._errors import FormatError
 from ..._tables._encodings import clean_text
 from ..._tables._json import listed, member, parse_json
 from ..._tables._problems import Problems
@@ -14,7 +12,7 @@ from ..._tables._source import Source
 from . import _radar, _tabular
 from ._ades import _xml
 from ._obs80 import _records as _obs80
-from ._table import Observation
+from ._observation import Block, Observation
 
 # The forms in which the MPC's service gives observations. ADES has the most to say.
 _FORMS = ("XML", "ADES_DF", "OBS80", "OBS_DF")
@@ -26,7 +24,7 @@ def recognises(source: Source) -> bool:
     return bool(re.search(marks, source.head))
 
 
-def read(source: Source, problems: Problems) -> Iterator[Observation]:
+def read(source: Source, problems: Problems) -> Iterator[Observation | Block]:
     """The observations in a reply of JPL's or the MPC's, or in a list of rows."""
     document = parse_json(source)
     if echoes := listed(document, "radar_obs"):
@@ -38,16 +36,16 @@ def read(source: Source, problems: Problems) -> Iterator[Observation]:
             f"{source.label} is JPL's reply on an object, with no radar echoes in it: request "
             "radar-obs=true, or take its orbit with read_orbits"
         )
-    elif fields := list(map(str, listed(document, "fields"))):
-        rows = list(_rows(fields, listed(document, "data")))
-        yield from _read_rows(rows, source.label, problems)
+    elif listed(document, "fields"):
+        yield from _tabular.read_json(document, problems)
     else:
-        yield from _read_list(
-            document if isinstance(document, list) else [document], source, problems
-        )
+        records = document if isinstance(document, list) else [document]
+        yield from _read_list(records, source, problems)
 
 
-def _read_list(records: list[Any], source: Source, problems: Problems) -> Iterator[Observation]:
+def _read_list(
+    records: list[Any], source: Source, problems: Problems
+) -> Iterator[Observation | Block]:
     """The MPC's replies, one for each object, or else rows."""
     if not any(isinstance(record, dict) and record.keys() & _FORMS for record in records):
         yield from _read_rows(records, source.label, problems)
@@ -64,17 +62,9 @@ def _read_list(records: list[Any], source: Source, problems: Problems) -> Iterat
             problems.add(number, "the MPC's reply holds no observations", "record")
 
 
-def _read_rows(rows: list[Any], label: str, problems: Problems) -> Iterator[Observation]:
+def _read_rows(rows: list[Any], label: str, problems: Problems) -> Iterator[Observation | Block]:
     if len(rows) == 1 and (excuse := member(rows[0], "message") or member(rows[0], "error")):
         raise FormatError(f"{label} holds no observations, but the message: {excuse!s:.300}")
     if not any(rows) or not all(isinstance(row, dict) for row in rows):
         raise FormatError(f"{label} is JSON, but not of a kind that holds observations")
-    if len({key for row in rows for key in row}) > MAX_COLUMNS:
-        raise LimitError(f"{label} has over {MAX_COLUMNS:,} columns, the limit")
-    return _tabular.read_table(as_table(rows), problems, "record")
-
-
-def _rows(fields: list[str], data: list[Any]) -> Iterator[dict[str, Any]]:
-    for row in data:
-        is_whole = isinstance(row, list) and len(row) == len(fields)
-        yield dict(zip(fields, row, strict=True)) if is_whole else {}
+    return _tabular.read_json(rows, problems)

@@ -1,24 +1,24 @@
-"""One observation as every reader delivers it, and the table that they become."""
+"""One observation as every reader delivers it, and the rules that it obeys in every format."""
 
 import datetime
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from math import isinf, isnan, nan
 from typing import Any, NamedTuple, TypeAlias
 
 import astropy.units as u
 import erfa
 import numpy as np
-from astropy.table import MaskedColumn, QTable
-from astropy.time import Time
-from astropy.utils.masked import Masked
+from numpy.typing import NDArray
 
 from ..._errors import FormatError
 from ..._tables._strings import MAX_NAME
 from ..._time._dates import Clock
-from ._others import Others, other_columns
+from ..._units import Booleans, Floats
+from ._others import Others
 
+Block: TypeAlias = NDArray[Any]  # many observations, in an array of the type `ROW`
 Vector: TypeAlias = tuple[float, float, float]
 
 KINDS = ("optical", "radar", "occultation", "offset")
@@ -35,14 +35,9 @@ UNITS = {
     "frequency": u.MHz,
 }
 
-_ALWAYS_PRESENT = ("ra", "dec", "observer", "kind", "mode", "deprecated")
 _OCCULTATION_STATIONS = ("244", "275")
 _STATION = re.compile(r"[0-9A-Z]{3,4}")
 _RADAR_STATION = re.compile(r"[0-9A-Z]{3,4}|-\d{1,3}")  # one of JPL's may have no MPC code
-
-# Astropy cuts a text to the width of the column that it is assigned to. These leave room for a
-# comet's full name, and for any mode or band.
-_NAME_WIDTH, _TEXT_WIDTH = 64, 12
 
 
 class Observation(NamedTuple):
@@ -96,7 +91,7 @@ COLUMNS = ("name", *Observation._fields[1:-1])
 
 
 _STORAGE = {float: "f8", bool: "?", Clock: "6f8", Vector: "3f8"}
-_ROW = np.dtype([(name, _STORAGE.get(of, "O")) for name, of in Observation.__annotations__.items()])
+ROW = np.dtype([(name, _STORAGE.get(of, "O")) for name, of in Observation.__annotations__.items()])
 
 
 def checked(row: Observation) -> Observation:
@@ -109,7 +104,7 @@ def checked(row: Observation) -> Observation:
         _check_echo(row)
     elif not _STATION.fullmatch(row.observer):
         raise FormatError(f"{row.observer!r} is not an observatory code")
-    _check_clock(row.time)
+    check_clock(row.time)
     if row.ra < 0 or row.ra > 360:
         raise FormatError(f"a right ascension of {row.ra:g}° is outside 0° to 360°")
     if abs(row.dec) > 90:
@@ -125,6 +120,16 @@ def checked(row: Observation) -> Observation:
     return row
 
 
+def within_rules(numbers: Mapping[str, Floats]) -> Booleans:
+    """The rows of an optical observation's columns with which `checked` would find no fault."""
+    fine = (numbers["ra"] >= 0) & (numbers["ra"] <= 360) & (np.abs(numbers["dec"]) <= 90)
+    for name, values in numbers.items():
+        if name.startswith("rms_"):
+            fine &= ~(np.abs(values) > 1 if name == "rms_corr" else values < 0)
+        fine &= ~np.isinf(values)
+    return fine
+
+
 def geodetic_location(longitude: float, latitude: float, height: float) -> Vector:
     """ITRS x, y, z in km from WGS84 degrees and metres."""
     if abs(longitude) > 360 or abs(latitude) > 90:
@@ -133,30 +138,22 @@ def geodetic_location(longitude: float, latitude: float, height: float) -> Vecto
     return x, y, z
 
 
-def observation_table(observations: Iterable[Observation]) -> QTable:
-    """The table, without the optional columns that no row fills."""
-    rows = np.fromiter(observations, _ROW)
-    if not len(rows):
-        return QTable()
-    columns = {"name": _roomy(_unified(rows["names"]), _NAME_WIDTH), "time": _utc(rows["time"])}
-    for name in COLUMNS[2:]:
-        values = rows[name]
-        absent = values == "" if _ROW[name] == "O" else np.isnan(values)
-        is_idle = not values.any() if name == "weighted" else absent.all()
-        if name in _ALWAYS_PRESENT or not is_idle:
-            values = _roomy(values, _TEXT_WIDTH) if _ROW[name] == "O" else values.copy()
-            columns[name] = _column(
-                values == 1 if name == "selected" else values, absent, UNITS.get(name)
-            )
-    for name, column in other_columns(rows["others"]).items():
-        while name in columns or name in COLUMNS:
-            name += "_in_file"
-        columns[name] = column
-    return QTable(columns, copy=False)
+def as_blocks(items: Iterable[Observation | Block]) -> Iterator[Block]:
+    """What a reader yields, with each run of single observations made into a block."""
+    for are_single, run in groupby(items, lambda item: isinstance(item, Observation)):
+        if are_single:
+            yield np.fromiter(run, ROW)
+        else:
+            yield from map(np.asarray, run)
 
 
-def _roomy(texts: Any, width: int) -> Any:
-    return texts.astype(f"U{max(width, *map(len, set(texts)))}")
+def one_by_one(items: Iterable[Observation | Block]) -> Iterator[Observation]:
+    """The reverse, for a writer."""
+    for block in as_blocks(items):
+        for row in map(Observation._make, block.tolist()):
+            *to_the_minute, second = map(float, row.time)
+            time: Any = (*map(int, to_the_minute), second)
+            yield row._replace(time=time)
 
 
 def _check_echo(row: Observation) -> None:
@@ -171,7 +168,7 @@ def _check_echo(row: Observation) -> None:
         raise FormatError("an uncertainty is negative")
 
 
-def _check_clock(clock: Clock) -> None:
+def check_clock(clock: Clock) -> None:
     *to_the_minute, second = clock
     try:
         minute = datetime.datetime(*clock[:5])
@@ -180,41 +177,3 @@ def _check_clock(clock: Clock) -> None:
     # ERFA knows which minutes have a leap second; its status 1 only calls the year dubious.
     if second >= 60 and erfa.ufunc.dtf2d("UTC", *to_the_minute, second)[2] > 1:
         raise FormatError(f"impossible date: {minute:%Y-%m-%d %H:%M} UTC has no second {second:g}")
-
-
-def _utc(clocks: Any) -> Time:
-    jd1, jd2, _ = erfa.ufunc.dtf2d("UTC", *clocks[:, :5].astype(np.int32).T, clocks[:, 5])
-    time = Time(jd1, jd2, format="jd", scale="utc", precision=6)
-    time.format = "iso"
-    return time
-
-
-def _column(values: Any, absent: Any, unit: u.UnitBase | None) -> Any:
-    if unit is None:
-        return MaskedColumn(values, mask=absent) if absent.any() else values
-    return Masked(values << unit, mask=absent) if absent.any() else values << unit
-
-
-def _unified(names: Iterable[tuple[str, str, str]]) -> Any:
-    """Each row's best name, following the links of the rows that carry several.
-
-    A designation that the file links to two objects, as a reused tracklet name is, links to none.
-    """
-    distinct = set(names)
-    numbers, owners = defaultdict(set), defaultdict(set)
-    for number, provisional, _ in distinct:
-        if number and provisional:
-            numbers[provisional].add(number)
-
-    def official(number: str, provisional: str) -> str:
-        return number or _only(numbers[provisional]) or provisional
-
-    for number, provisional, temporary in distinct:
-        if temporary and (number or provisional):
-            owners[temporary].add(official(number, provisional))
-    best = {key: official(*key[:2]) or _only(owners[key[2]]) or key[2] for key in distinct}
-    return np.array([best[key] for key in names], dtype=object)
-
-
-def _only(candidates: set[str]) -> str:
-    return next(iter(candidates)) if len(candidates) == 1 else ""

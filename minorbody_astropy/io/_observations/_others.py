@@ -55,7 +55,7 @@ def _from_texts(rows: list[Mapping[str, str]]) -> dict[str, Any]:
     columns = {}
     for name in names:
         texts = [row.get(name, "") for row in rows]
-        column = typed(MaskedColumn(compact(texts), mask=[not text for text in texts]))
+        column = typed(_text_column(texts))
         columns[name] = column if np.ma.is_masked(column) else np.asarray(column)
     return columns
 
@@ -67,8 +67,12 @@ def _joined(name: str, parts: list[Table]) -> Any:
     try:
         return vstack(pieces, metadata_conflicts="silent")[name]
     except (TypeError, ValueError, NotImplementedError):  # the files disagree on its type
-        texts = [text for piece in pieces for text in _as_texts(piece, name)]
-        return MaskedColumn(compact(texts), mask=[not t for t in texts])
+        return _text_column([text for piece in pieces for text in _as_texts(piece, name)])
+
+
+def _text_column(texts: list[str]) -> MaskedColumn:
+    cells = compact(texts)
+    return MaskedColumn(cells, mask=cells == "", copy=False)
 
 
 def _as_texts(table: Table, name: str) -> list[str]:

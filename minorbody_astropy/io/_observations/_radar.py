@@ -7,12 +7,13 @@ from typing import Any
 from ..._errors import FormatError
 from ..._tables._cells import Cells
 from ..._tables._headings import Vocabulary
-from ..._tables._json import as_number
+from ..._tables._numbers import as_number
 from ..._tables._problems import Problems
 from ..._tables._read import Batch
 from ..._tables._source import Source
-from ._fields import clock, names_in, station_code
-from ._table import Observation, checked
+from .._names import names_in
+from ._fields import clock, station_code
+from ._observation import Observation, checked
 
 FIELDS = ("des", "epoch", "value", "sigma", "units", "freq", "rcvr", "xmit", "bp")  # JPL's names
 

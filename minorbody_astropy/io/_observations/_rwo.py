@@ -9,14 +9,15 @@ from collections.abc import Iterator
 from itertools import dropwhile
 
 from ..._errors import FormatError
-from ..._tables._json import as_number
+from ..._tables._numbers import as_number
 from ..._tables._problems import Problems
 from ..._tables._source import Source
 from ..._units import KM_PER_AU, LIGHT_SPEED, SECONDS_PER_DAY
-from ._fields import clock, names_in, sexagesimal, station_code
+from .._names import names_in
+from ._fields import clock, sexagesimal, station_code
 from ._obs80._codes import CATALOGS, MODES, REPLACED
 from ._obs80._records import day_and_fraction
-from ._table import Observation, checked, geodetic_location
+from ._observation import Observation, checked, geodetic_location
 
 _VERSION = re.compile(r"^ *version\s*=\s*(\S+)", re.IGNORECASE | re.MULTILINE)
 _HEADING = re.compile(r"\s*(!|\w+\s*=|END_OF_HEADER)", re.IGNORECASE)

@@ -1,7 +1,7 @@
 """Observations in any table, under the column names of ADES or of our own table."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import astropy.units as u
@@ -11,20 +11,26 @@ from astropy.table import Table
 from astropy.time import Time
 
 from ..._errors import FormatError, InputError
-from ..._tables._cells import BLANKS, Cells
+from ..._tables._cells import Cells
 from ..._tables._delimited import find_header
 from ..._tables._headings import Heading
-from ..._tables._json import as_number
+from ..._tables._measures import degrees
+from ..._tables._numbers import BLANKS, as_number
 from ..._tables._problems import Problems
-from ..._tables._read import Batch, delimited_batches, table_batches
+from ..._tables._read import Batch, delimited_batches, json_batches, table_batches
 from ..._tables._source import Source
-from ..._tables._time_notes import count_of
+from ..._tables._statements import key_of
+from ..._tables._time_notes import SCALE_KEYS, count_of
 from ..._time._scales import in_scale, iso_text
 from . import _astroquery, _column_names, _radar
 from ._ades import _fields as _ades
-from ._column_names import FIELD_UNITS, IDENTIFIERS, STATEMENTS
+from ._ades._bulk import read_block
+from ._column_names import FIELD_UNITS, STATEMENTS
+from ._observation import NOWHERE, Block, Observation
 from ._others import Others, TableRow
-from ._table import NOWHERE, Observation
+from ._statements import check_frame, check_statements, question
+
+_Read = Iterator[Observation | Block]
 
 _NUMBERS = (
     *(f"precision_{name}" for name in ("ra", "dec", "time")),
@@ -32,12 +38,9 @@ _NUMBERS = (
 )
 _VECTORS, _FLAGS = ("observer_position", "observer_location"), ("weighted", "selected")
 _OWN_FIELDS = {name.replace("_", "") for name in (*_NUMBERS, *_VECTORS, *_FLAGS, "bounce")}
-_J2000 = re.compile(
-    r"(\W*(icr[sf]\d?|fk5|j?2000(\.0*)?|astrometric|equatorial)){1,3}\W*", re.IGNORECASE
-)
-# A column "frame" more often numbers the images, so only these words count in it.
-_OTHER_FRAME = re.compile(
-    r"fk4.*|b?1950(\.0*)?|.*ecliptic.*|galactic|apparent|.*of.?date|tete|cirs|gcrs", re.IGNORECASE
+_LETTERED, _SEXAGESIMAL = (
+    re.compile(r"\d[hd°] ?\d+[m'′]"),
+    re.compile(r"\d(?:[: ]|[hd°] ?\d+[m'′])"),
 )
 _HAS_CLOCK = re.compile(r"\d[:.,]\d|^(M?JD *)?\d{5,7}\b(?![-/])", re.IGNORECASE)
 
@@ -52,7 +55,13 @@ def has_delimiters(source: Source) -> bool:
     return (header := find_header(source, _is_header)) is not None and header.delimiter != " "
 
 
-def read_text(source: Source, problems: Problems) -> Iterator[Observation]:
+def states_more_than_ades(source: Source) -> bool:
+    """Whether that line has a column for the frame or the time scale, which in ADES are fixed."""
+    labels = header.names if (header := find_header(source, _is_header)) else []
+    return any(_column_names.field_of(x) in STATEMENTS or key_of(x) in SCALE_KEYS for x in labels)
+
+
+def read_text(source: Source, problems: Problems) -> _Read:
     """The observations in text with cells parted by commas, semicolons, tabs, bars or spaces."""
     if (header := find_header(source, _is_header)) is None:
         raise FormatError(f"{source.label} has no header such as provID,obsTime,ra,dec,stn")
@@ -62,18 +71,24 @@ def read_text(source: Source, problems: Problems) -> Iterator[Observation]:
         yield from _observations(batch, problems, is_text=True)
 
 
-def read_typed(source: Source, problems: Problems) -> Iterator[Observation]:
+def read_typed(source: Source, problems: Problems) -> _Read:
     """The observations in a file whose columns have types: ECSV, FITS, VOTable or Parquet."""
     for batch in table_batches(source, _is_header, problems):
         yield from _observations(batch, problems)
 
 
-def read_table(table: Table, problems: Problems, place: str = "row") -> Iterator[Observation]:
+def read_table(table: Table, problems: Problems) -> _Read:
     """The observations in a table that is in memory."""
-    return _observations(Batch(table, range(1, len(table) + 1), place), problems)
+    return _observations(Batch(table, range(1, len(table) + 1), "row"), problems)
 
 
-def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> Iterator[Observation]:
+def read_json(document: Any, problems: Problems) -> _Read:
+    """The observations in JSON that lists rows."""
+    for batch in json_batches(document, problems):
+        yield from _observations(batch, problems)
+
+
+def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> _Read:
     if _astroquery.holds_records(batch.table):
         yield from _astroquery.read_records(batch, problems)
         return
@@ -83,32 +98,26 @@ def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> It
     table = _with_angles(batch.table)
     headings = _identify(table.colnames, problems.label)
     cells = Cells(table.columns, headings, table.meta, problems.note)
+    passed_on = _column_names.passed_on(table.columns, headings)
     try:
-        for statement in cells.statements:
-            _check_frame(_column_names.field_of(statement.key), statement.value)
+        check_statements(cells)
         columns = {field: _texts(field, cells) for field in headings}
     except InputError as error:
         raise FormatError(f"{problems.label}: {error}") from None
-    scales = _unit_scales(cells, problems.label)
-    others = _others(table, _column_names.passed_on(table.columns, headings), is_text)
-    has_own_columns = not _OWN_FIELDS.isdisjoint(headings)
-    rows = zip(batch.numbers, others, *columns.values(), strict=False)
-    for index, (number, other, *texts) in enumerate(rows):
-        fields = {f: x for f, x in zip(columns, texts, strict=True) if x.casefold() not in BLANKS}
-        try:
-            if index in cells.rejected:
-                raise FormatError(cells.rejected[index])
-            for field in fields.keys() & STATEMENTS:
-                _check_frame(field, fields[field])
-            for field in scales.keys() & fields.keys():
-                values = _numbers(fields[field], headings[field].label)
-                fields[field] = ",".join(str(scales[field] * value) for value in values)
-            if IDENTIFIERS.isdisjoint(headings):
-                fields["trksub"] = "unnamed"
-            own = _own_columns(fields) if has_own_columns else {}
-            yield _ades.observation(_astroquery.as_ades(fields), others=other, **own)
-        except FormatError as error:
-            problems.add(number, str(error), batch.place)
+    question(cells, {label: table[label] for label in passed_on})
+    columns |= _in_ades_units(columns, cells, problems.label)
+    if headings.keys().isdisjoint(_ades.NAMES):
+        columns["trksub"] = ["unnamed"] * len(table)
+    block = read_block(columns, _others(table, passed_on, is_text), _observation, cells.rejected)
+    problems.add_rows(dict(sorted(cells.rejected.items())), batch.numbers, batch.place)
+    yield block
+
+
+def _observation(fields: _ades.Fields) -> Observation:
+    for field in fields.keys() & STATEMENTS:
+        check_frame(field, fields[field])
+    own = {} if _OWN_FIELDS.isdisjoint(fields) else _own_columns(fields)
+    return _ades.observation(_astroquery.as_ades(fields), **own)
 
 
 def _is_header(labels: list[str]) -> bool:
@@ -139,14 +148,17 @@ def _with_angles(table: Table) -> Table:
 
 
 def _texts(field: str, cells: Cells) -> list[str]:
-    """The cells of a field as ADES has them: text, with times in UTC."""
-    if field == "obstime":
-        return _utc_texts(cells)
+    """The cells of a field as ADES has them: text, empty where absent, with times in UTC."""
     column = cells.column(field)
-    if field.startswith("observer") and column.ndim == 2:
+    if field == "obstime":
+        texts = _utc_texts(cells)
+    elif field.startswith("observer") and column.ndim == 2:
         values = np.asarray(getattr(column, "unmasked", column))
-        return list(map(str, np.ma.array(values, mask=getattr(column, "mask", False)).tolist()))
-    return cells.text(field).tolist()
+        texts = list(map(str, np.ma.array(values, mask=getattr(column, "mask", False)).tolist()))
+    else:
+        texts = cells.text(field).tolist()
+    blanks = {text for text in set(texts) if text.casefold() in BLANKS}
+    return ["" if text in blanks else text for text in texts] if blanks else texts
 
 
 def _utc_texts(cells: Cells) -> list[str]:
@@ -163,35 +175,47 @@ def _utc_texts(cells: Cells) -> list[str]:
     return np.where(time.mask, "", iso_text(in_scale(time.unmasked, "utc"), 6, "T")).tolist()
 
 
-def _check_frame(field: str, text: str) -> None:
-    is_other = _OTHER_FRAME.fullmatch(text) if field == "frame" else not _J2000.fullmatch(text)
-    if field in STATEMENTS and is_other:
-        raise FormatError(f"{field} is {text!r}: places must be astrometric, in ICRS or J2000")
-
-
-def _unit_scales(cells: Cells, source: str) -> dict[str, float]:
-    """What the numbers of a column are multiplied by, to be in the unit that ADES has for them."""
-    headings, scales = cells.headings, {}
-    for field in headings.keys() & FIELD_UNITS.keys():
-        heading, wanted = headings[field], FIELD_UNITS[field]
+def _in_ades_units(
+    columns: dict[str, list[str]], cells: Cells, source: str
+) -> dict[str, list[str]]:
+    """The columns that are in another unit than ADES has for them, or are written as 4h30m."""
+    converted = {}
+    for field in columns.keys() & FIELD_UNITS.keys():
+        heading, wanted = cells.headings[field], FIELD_UNITS[field]
         unit = None if heading.unit.casefold() in ("hms", "dms") else cells.unit(field)
-        unit = u.hourangle if field == "ra" and unit == u.hour else unit or wanted
-        if not unit.is_equivalent(wanted):
+        unit = u.hourangle if field == "ra" and unit == u.hour else unit
+        if unit is not None and not unit.is_equivalent(wanted):
             raise FormatError(f"{source} has the column {heading.label!r}: expected {wanted}")
-        if unit != wanted:
-            scales[field] = float(unit.to(wanted))
-    return scales
+        scale = 1.0 if unit is None else float(unit.to(wanted))
+        # Without a unit, 04:30:15 is in hours if it is a right ascension, as ADES's reader knows.
+        marks = _LETTERED if unit is None else _SEXAGESIMAL
+        is_place, texts = field in ("ra", "dec"), list(columns[field])
+        if scale == 1 and not (is_place and marks.search(",".join(texts))):
+            continue
+        for row, text in enumerate(texts):
+            try:
+                if is_place and marks.search(text):
+                    whole_unit = 15 if unit is None and field == "ra" else scale
+                    texts[row] = str(degrees(text, whole_unit, "12.5, 12:30:00 or 12h30m"))
+                elif scale != 1:
+                    texts[row] = ",".join(str(scale * x) for x in _numbers(text, heading.label))
+            except FormatError as error:
+                cells.rejected.setdefault(row, str(error))
+            except InputError as error:
+                cells.reject(field, [row], str(error))
+        converted[field] = texts
+    return converted
 
 
-def _others(table: Table, labels: list[str], is_text: bool) -> Iterable[Others]:
+def _others(table: Table, labels: list[str], is_text: bool) -> list[Others]:
     if not labels:
         return [None] * len(table)
     if not is_text:
         kept = table[labels]
-        return (TableRow(kept, row) for row in range(len(table)))
+        return [TableRow(kept, row) for row in range(len(table))]
     names = [label.strip() for label in labels]
     rows = zip(*(table[label].tolist() for label in labels), strict=True)
-    return (dict(zip(names, row, strict=True)) for row in rows)
+    return [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def _own_columns(fields: _ades.Fields) -> dict[str, Any]:

@@ -8,13 +8,12 @@ import numpy as np
 from ..._errors import FormatError, MinorBodyError
 from ..._tables._problems import Problems
 from ..._units import GAUSS_GM
+from ...orbits._column_names import ANGLES
 from ...orbits._elements import B1950_TO_J2000, rotate_state
 from ...orbits._fields import Fields
 from ...orbits._from_table import read_table
 from ...orbits._joining import concatenate
 from ...orbits._rows import orbits_from_rows
-
-_ANGLES = ("inc", "node", "argp", "M")
 
 
 def from_columns(
@@ -30,7 +29,7 @@ def from_columns(
 
     `numbers` are the rows' places in the file, by which the bad ones are reported.
     """
-    radians = {name: np.radians(columns[name]) for name in _ANGLES if name in columns}
+    radians = {name: np.radians(columns[name]) for name in ANGLES if name in columns}
     fields, bad = orbits_from_rows({**columns, **radians}, gm, rejected)
     problems.add_rows(bad, numbers, place)
     return fields

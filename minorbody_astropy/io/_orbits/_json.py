@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..._errors import FormatError, LimitError
-from ..._limits import BATCH_ROWS
-from ..._tables._delimited import MAX_COLUMNS
+from ..._errors import FormatError
 from ..._tables._json import listed, member, parse_json
 from ..._tables._problems import Problems
+from ..._tables._read import json_batches
 from ..._tables._source import Source
 from ...orbits._fields import Fields
 from ._batches import from_records, from_table
@@ -29,30 +28,18 @@ def read_json(source: Source, problems: Problems) -> Iterator[Fields]:
         yield from_records(enumerate(orbits, 1), mpc_orb_record, problems, "record")
     elif isinstance(text := member(document, "result"), str):
         yield from read_horizons(Source(source.label, text.encode(errors="replace")), problems)
-    elif fields := listed(document, "fields"):
-        yield from _read_query(list(map(str, fields)), listed(document, "data"), problems)
+    elif listed(document, "fields"):
+        yield from _read_rows(document, problems)
     elif any(map(_sbdb.is_sbdb, records)):
         yield from_records(enumerate(records, 1), _sbdb.sbdb_record, problems, "record")
     elif any(isinstance(record, dict) and "mpc_orb" in record for record in records):
         raise FormatError(f"{source.label} is a reply of the MPC's with no orbit: check the name")
     elif all(isinstance(record, dict) for record in records):
-        names = list(dict.fromkeys(key for record in records for key in record))
-        if len(names) > MAX_COLUMNS:
-            raise LimitError(f"{source.label} has over {MAX_COLUMNS:,} columns, the limit")
-        yield from _read_query(names, [list(map(row.get, names)) for row in records], problems)
+        yield from _read_rows(records, problems)
     else:
         raise FormatError(f"{source.label} is JSON, but not of a kind that holds orbits")
 
 
-def _read_query(names: list[str], rows: list[Any], problems: Problems) -> Iterator[Fields]:
-    """Rows of cells, as the SBDB query service lists them."""
-    for start in range(0, len(rows), BATCH_ROWS):
-        batch = {}
-        for number, row in enumerate(rows[start : start + BATCH_ROWS], start + 1):
-            if isinstance(row, list) and len(row) == len(names):
-                batch[number] = row
-            else:
-                problems.add(number, f"it is not a list of {len(names)} cells", "record")
-        if batch:
-            columns = dict(zip(names, zip(*batch.values(), strict=True), strict=True))
-            yield from_table(columns, list(batch), problems, "record")
+def _read_rows(document: Any, problems: Problems) -> Iterator[Fields]:
+    for table, numbers, place in json_batches(document, problems):
+        yield from_table(table, numbers, problems, place)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 
 from ..._errors import FormatError
-from ..._tables._json import as_number
+from ..._tables._numbers import as_number
 from ..._tables._problems import Problems
 from ..._tables._source import Source
 from ...orbits._fields import Fields

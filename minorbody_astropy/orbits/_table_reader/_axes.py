@@ -13,7 +13,7 @@ from ..._tables._statements import Statement, key_of, statements
 from ..._units import AU_PER_DAY
 from .._column_names import ANGLES, MOTION, VECTORS, spellings
 from .._frames import frame_name, origin_name
-from ._words import ACCEPTED, BODY, Meaning, meaning, units
+from ._words import ACCEPTED, BODY, FILE_FORMATS, INSTITUTES, Meaning, meaning, units
 
 _SUBJECTS = {key_of(name): subject for subject in ACCEPTED for name in spellings(subject)}
 _MOST_WORDS = 100  # distinct ones in a column: no table has so many frames, and each costs a pass
@@ -60,6 +60,13 @@ class Axes:
         """Fill in the rows about which nothing is stated."""
         self._said[aspect][self[aspect] == ""] = value
 
+    def is_taken(self, aspect: str, value: str) -> bool:
+        """Whether some row is read as having this value, as stated or by default."""
+        if aspect == "system":
+            return bool(np.all(self["plane"] != ""))
+        usual = {"plane": "ecliptic", "origin": "sun", "equinox": "J2000"}.get(aspect, "")
+        return bool(np.any(np.where(self[aspect] == "", usual, self[aspect]) == value))
+
     def _hear(self, statement: Statement) -> None:
         """A keyword or a comment. One called origin or format is more often about the file."""
         key, value, text = statement
@@ -72,7 +79,7 @@ class Axes:
                 raise FormatError(f"{text!r:.80} contradicts what else the table states")
         elif key == "format" or (key == "origin" and not BODY.search(value.casefold())):
             return
-        elif not self._is_given(subject):
+        elif not self._is_given(subject) and not _is_provenance(subject, value):
             raise FormatError(f"the table states {text!r:.80}, which {ACCEPTED[subject]}")
 
     def _read_column(self, field: str, subject: str) -> None:
@@ -83,7 +90,7 @@ class Axes:
             if (found := meaning(subject, text)) is not None:
                 clash = np.flatnonzero(self._set(subject, found, rows))
                 self._cells.reject(field, clash, "contradicts what else the table states")
-            elif self._is_given(subject):
+            elif self._is_given(subject) or _is_provenance(subject, text):
                 continue
             elif key_of(label) == "origin" and not BODY.search(text.casefold()):
                 self._cells.note(
@@ -138,6 +145,11 @@ def stated_units(cells: Cells) -> dict[str, u.UnitBase]:
         "n": (angle or u.deg) / (time or u.day) if angle or time else None,
     }
     return {field: unit for field, unit in by_field.items() if unit is not None}
+
+
+def _is_provenance(subject: str, text: str) -> bool:
+    """Whether a "format" or an "origin" says where an orbit came from."""
+    return key_of(text) in {"format": FILE_FORMATS, "origin": INSTITUTES}.get(subject, ())
 
 
 def _meta(column: Any) -> Any:

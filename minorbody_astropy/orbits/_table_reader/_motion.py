@@ -13,7 +13,7 @@ from ..._units import AU_PER_DAY, Booleans, Floats
 from ...planets._bodies import BARYCENTER
 from ...planets._kernel import Kernel, KernelName, open_kernel
 from .._arguments import ELEMENT_UNITS
-from .._column_names import ANGLES, VECTORS, usual_names
+from .._column_names import ANGLES, KINDS, VECTORS, usual_names
 from .._elements import B1950_TO_J2000, ECLIPTIC_TO_ICRF, rotate_state, to_elements
 from .._frames import GM_ABOUT, barycenter_kernel, sun_state
 from .._validation import Faults, state_from_elements
@@ -23,11 +23,6 @@ from ._foreign import TableContent
 _UNITS = ELEMENT_UNITS | dict(zip(VECTORS, (u.au,) * 3 + (AU_PER_DAY,) * 3, strict=True))
 _USUAL_UNITS = _UNITS | dict.fromkeys(ANGLES, u.deg) | {"n": u.deg / u.day}
 _NEEDED = (("e",), ("inc",), ("node",), ("argp",), ("a", "q", "n"), ("M", "tp"))
-KINDS = {
-    "cometary": ("q", "e", "inc", "node", "argp", "tp"),
-    "keplerian": ("a", "e", "inc", "node", "argp", "M"),
-    "cartesian": VECTORS,
-}
 # Of elements with vectors, relative: above the 1e-8 that nine printed decimals leave, and below any
 # edit that a person would make.
 _AGREEMENT = 1e-7

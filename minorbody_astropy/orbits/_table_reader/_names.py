@@ -1,14 +1,12 @@
 """The names of a table's orbits."""
 
-import contextlib
 from typing import Any
 
 import numpy as np
 
-from ..._errors import InputError
 from ..._tables._cells import Cells
 from ..._tables._strings import TEXT
-from .._designations import unpack
+from .._designations import unpacked
 from .._lookup import name_parts
 
 _PARTS = ("number", "designation", "name")
@@ -34,19 +32,14 @@ def _names(cells: Cells) -> Any:
         return cells.text("full_name")
     parts = [cells.text(field) for field in _PARTS if field in cells]
     if "packed" in cells and "designation" not in cells:
-        parts.insert("number" in cells, np.array(list(map(_unpacked, cells.text("packed"))), TEXT))
+        designations = [unpacked(text) or text for text in cells.text("packed").tolist()]
+        parts.insert("number" in cells, np.array(designations, TEXT))
     if not parts:
         return cells.text("id") if "id" in cells else ""
     if len(parts) == 1:
         return parts[0]
     rows = zip(*(part.tolist() for part in parts), strict=True)
     return np.array(list(map(_full_name, rows)), dtype=TEXT)
-
-
-def _unpacked(text: str) -> str:
-    with contextlib.suppress(InputError):
-        return unpack(text)
-    return text
 
 
 def _full_name(parts: tuple[str, ...]) -> str:

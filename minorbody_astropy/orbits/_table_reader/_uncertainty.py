@@ -7,17 +7,19 @@ import astropy.units as u
 import numpy as np
 
 from ..._errors import FormatError, InputError
-from ..._tables._cells import Cells
+from ..._tables._cells import SAMPLE, Cells
 from ..._units import Floats
 from ...planets._bodies import BARYCENTER
+from .._column_names import KINDS
 from .._elements import ECLIPTIC_TO_ICRF, rotate_state, to_elements
 from .._frames import GM_ABOUT, rotate_covariance
 from .._given_covariance import FITTED_TERMS, checked, of_state
 from .._samples import from_columns
 from ._axes import Axes
 from ._foreign import TableContent
-from ._motion import KINDS
 
+_MPC_JSON = "mpc_orb_jsonb"
+_AN_ENTRY = r"(?i)cov(ariance)?_?(\d|v?[xyz]_?v?[xyz]$)"
 _NOT_A_MATRIX = (
     "each covariance must be a 6×6 matrix, or larger by those of A1, A2, A3 and dt that the column "
     "covariance_terms lists"
@@ -32,6 +34,13 @@ def read_uncertainty(
     matrix, terms = (
         _matrices(cells) if "covariance" in cells else (_from_entries(cells, source), ())
     )
+    if matrix is None and any(
+        "cov00" in str(x) for x in source.columns.get(_MPC_JSON, ())[:SAMPLE]
+    ):
+        cells.note(
+            f"the covariances inside {_MPC_JSON} are left out: save those cells as a JSON list and "
+            "read that, or else remove the column"
+        )
     if matrix is None or not len(state):
         return columns
     if source.maker != "ours":
@@ -60,7 +69,7 @@ def _matrices(cells: Cells) -> tuple[Floats | None, tuple[str, ...]]:
 
 def _from_entries(cells: Cells, source: TableContent) -> Floats | None:
     """From ``cov_0_0`` to ``cov_5_5``, of which either triangle is enough."""
-    labels = [label for label in source.columns if re.match(r"(?i)cov(ariance)?_?\d", label)]
+    labels = [label for label in source.columns if re.match(_AN_ENTRY, label)]
     fields = [
         [f"cov{i}{j}" if f"cov{i}{j}" in cells else f"cov{j}{i}" for j in range(6)]
         for i in range(6)

@@ -34,7 +34,12 @@ _WORDS: dict[str, dict[str, Meaning]] = {
         "the solarsystem body center centre": {},
         **_ORIGINS,
     },
-    "equinox": {**_EQUINOXES, "icrf icrs fk5": {"equinox": "J2000"}},
+    "equinox": {
+        **_EQUINOXES,
+        "icrf icrs fk5 2451545": {"equinox": "J2000"},
+        "ecliptic": {"plane": "ecliptic"},
+        "mean and equinox of": {},
+    },
 }
 # The FORMAT of DES, with those that Sorcha and layup add. A leading B makes one barycentric.
 _FORMATS = {
@@ -49,9 +54,24 @@ ACCEPTED = {
     "equinox": "is neither J2000 nor B1950",
     "format": "is not supported: it must be COM, KEP, CAR, CART or CART_EQ, or begin one with B",
 }
+# What a column "format" may say of the file that a row came from, and not of its numbers
+FILE_FORMATS = {"csv", "ecsv", "fits", "json", "text", "txt", "mpc", "mpcorb", "jpl", "sbdb"}
+# Who made an orbit, under a heading such as "origin" or "center"
+INSTITUTES = {
+    "mpc",
+    "minorplanetcenter",
+    "jpl",
+    "esa",
+    "neocc",
+    "neodys",
+    "astdys",
+    "lowell",
+    "imcce",
+}
 # What looks like another centre, where a word such as origin may also mean something else
 BODY = re.compile(
-    r"@|^[-\d.]+$|earth|geo|topo|moon|emb|mercury|venus|mars|jup|saturn|uran|nept|plut"
+    r"@|^[-\d.]+$|earth|(geo|topo)(cen|\b)|moon|lunar|\bemb\b|mercury|venus|mars\b|jup|jovi|saturn"
+    r"|uran|nept|plut"
 )
 _LENGTHS = {"au": u.au, "km": u.km, "m": u.m}
 _TIMES = {"d": u.day, "day": u.day, "s": u.s, "sec": u.s, "yr": u.yr}

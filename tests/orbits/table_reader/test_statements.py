@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import io
+import json
 import warnings
 
 import astropy.units as u
@@ -313,3 +314,52 @@ def test_a_time_among_texts_keeps_its_scale():
     rows = [dict(as_table()[0]) | {"epoch": x} for x in (Time("2020-01-01"), "2020-01-01 UTC")]
     first, second = Orbit.from_table(rows).epoch
     assert abs(first - second) < 1 * u.us
+
+
+ENCKE = "name,epoch,q,e,i,node,argp,tp,A1,A2,A3", "2P,2460000.5,1,0.6,10,80,30,2459900.5,1e-9,0,0"
+
+
+@pytest.mark.parametrize(
+    ("said", "doubt"),
+    [
+        ({"center_id": 399}, "center_id"),
+        ({"naif_center": 0}, "naif_center"),
+        ({"type": "barycentric osculating"}, "'type' is not read"),
+        ({"angle_unit": "rad"}, "put each unit"),
+        ({"a_units": "km"}, "put each unit"),
+        ({"cov_x_x": 1e-12}, "covariance is left out"),
+        ({"mpc_orb_jsonb": "{'cov00': 1}"}, "inside mpc_orb_jsonb"),
+        ({"above": "# elements relative to the Earth"}, "relative to the earth"),
+        ({"above": "# w.r.t. SSB"}, "ssb"),
+        ({"above": "# angles in rad"}, "in rad"),
+        ({"header": ENCKE[0], "row": ENCKE[1], "zzz": 35.1}, "call it DT"),
+        ({"header": ENCKE[0], "row": ENCKE[1], "H": 15, "Delay": 35.1}, "call it DT"),
+    ],
+)
+def test_what_is_stated_in_an_unknown_way_is_questioned(said, doubt):
+    with pytest.warns(MinorBodyWarning, match=doubt):
+        read(**said)
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        {"center_id": 10, "a_unit": "AU", "origin": "MPC", "format": "MPCORB"},
+        {"above": "# origin: Georgia Tech\n# Equinox: J2000.0 (ecliptic)\n# timesys: ET"},
+        {"above": "# Center: Minor Planet Center\n# Time scale: Terrestrial Time"},
+        *({"header": HEADER.replace("epoch", f"epoch ({x})")} for x in ("JED", "ET", "JDT")),
+    ],
+)
+def test_harmless_statements_pass(said):
+    assert abs(read(**said).epoch[0] - read().epoch[0]) < 2 * u.ms
+    assert_allclose(state(read(**said)), state(read()), atol=1e-12)
+
+
+def test_a_comet_may_have_a_diameter():
+    assert read(*ENCKE, diameter=4.8).nongrav is not None
+
+
+def test_json_may_state_its_frame_beside_its_rows():
+    names, cells = (line.split(",") for line in CIRCLE)
+    document = {"frame": "equatorial", "fields": names, "data": [cells]}
+    assert_allclose(mb.read_orbits(json.dumps(document).encode()).inc.value, OBLIQUITY)

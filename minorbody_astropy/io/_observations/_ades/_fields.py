@@ -2,29 +2,22 @@
 
 import functools
 import math
-from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import erfa
 import numpy as np
 
 from ...._errors import FormatError
-from ...._tables._json import as_number
-from ...._tables._problems import Problems
+from ...._tables._numbers import as_number
 from ...._units import KM_PER_AU, SECONDS_PER_DAY
-from .._fields import (
-    clock,
-    respelt,
-    sexagesimal,
-    station_code,
-    unpacked,
-    unpacked_provisional,
-    whole,
-)
-from .._table import KINDS, Observation, checked, geodetic_location
+from ....orbits._designations import unpacked
+from ..._names import respelt, unpacked_provisional
+from .._fields import clock, sexagesimal, station_code, whole
+from .._observation import KINDS, Observation, checked, geodetic_location
 
 Fields: TypeAlias = dict[str, str]  # only those with a value, by their names in lower case
 
+NAMES = ("permid", "provid", "trksub", "artsat")
 NUMBERS = {
     "rms_ra": "rmsRA",
     "rms_dec": "rmsDec",
@@ -42,29 +35,9 @@ NUMBERS = {
 _NUMBER_KEYS = [(column, name, name.lower()) for column, name in NUMBERS.items()]
 # These are read, but the columns made of them do not say all that they do.
 PASSED_ON = {"trksub", "rastar", "decstar", "deltara", "deltadec", "dist", "pa", "obscenter"}
-_USED = {
-    *(name.lower() for name in NUMBERS.values()),
-    *("permid", "provid", "artsat", "kind", "mode", "stn", "trx", "rcv", "obstime", "ra", "dec"),
-    *("sys", "ctr", "pos1", "pos2", "pos3", "astcat", "band", "prog", "com", "deprecated"),
-    *("precra", "precdec", "prectime"),
-}
 _FLAGS = dict.fromkeys(("x", "true", "yes", "1"), True) | dict.fromkeys(("false", "no", "0"), False)
 _BOUNCES = {True: "com", False: "surface"}
 _EARTH = 399
-
-
-def observations(
-    records: Iterable[tuple[int, dict[str, str]]], problems: Problems
-) -> Iterator[Observation]:
-    """The observations in records that come with their line numbers, and names in any case."""
-    for number, record in records:
-        fields = {name.lower(): text for name, text in record.items()}
-        used = _USED if "permid" in fields or "provid" in fields else _USED | {"trksub"}
-        others = {name: text for name, text in record.items() if name.lower() not in used}
-        try:
-            yield observation(fields, others=others or None)
-        except FormatError as error:
-            problems.add(number, str(error))
 
 
 def observation(fields: Fields, **more: Any) -> Observation:
@@ -81,7 +54,7 @@ def observation(fields: Fields, **more: Any) -> Observation:
     if "com" in fields:
         columns["bounce"] = _BOUNCES[flag(fields, "com")]
     row = Observation(
-        _names(*(fields.get(name, "") for name in ("permid", "provid", "trksub", "artsat"))),
+        names(*(fields.get(name, "") for name in NAMES)),
         clock(_text(fields, "obsTime")),
         observer=station_code(fields.get("rcv") or _text(fields, "stn")),
         kind=kind,
@@ -125,8 +98,8 @@ def _number(fields: Fields, name: str) -> float:
 
 
 @functools.lru_cache(maxsize=1024)
-def _names(number: str, provisional: str, tracklet: str, satellite: str) -> tuple[str, str, str]:
-    """Designations should be unpacked and in their own fields, but not every file is so tidy."""
+def names(number: str, provisional: str, tracklet: str, satellite: str) -> tuple[str, str, str]:
+    """From the fields `NAMES`. Not every file has them unpacked, or each in its own field."""
     number, provisional = whole(number), whole(provisional)
     if not number and provisional.isdigit():
         number, provisional = provisional, ""

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from ...._errors import FormatError
 from ...._tables._problems import Problems
 from ...._tables._source import Source
-from .._table import Observation
-from . import _fields
+from .._observation import Block
+from ._records import Record, observations
 
 _KEYWORD_LINE = re.compile(r"\| *obsTime *(\||$)|^ *obsTime *\|", re.IGNORECASE | re.MULTILINE)
 _DATE = re.compile(r"\| *\d{4}-\d\d-\d\d")
@@ -19,22 +19,21 @@ def recognises(source: Source) -> bool:
     return bool(_KEYWORD_LINE.search(source.head))
 
 
-def read(source: Source, problems: Problems) -> Iterator[Observation]:
+def read(source: Source, problems: Problems) -> Iterator[Block]:
     """The observations of every block."""
-    return _fields.observations(_records(source, problems), problems)
+    return observations(_records(source, problems), problems)
 
 
-def _records(source: Source, problems: Problems) -> Iterator[tuple[int, _fields.Fields]]:
+def _records(source: Source, problems: Problems) -> Iterator[tuple[int, Record]]:
     names: list[str] = []
     for number, line in source.lines():
-        cells = [cell.strip() for cell in line.split("|")]
+        cells = list(map(str.strip, line.split("|")))
         if cells[0].startswith(("#", "!")) or not any(cells):
             continue
-        if _KEYWORD_LINE.search(line):
+        if "obstime" in line.lower() and _KEYWORD_LINE.search(line):
             names = cells
-            if twice := [
-                n for n, k in Counter(filter(None, map(str.lower, names))).items() if k > 1
-            ]:
+            counts = Counter(filter(None, map(str.lower, names)))
+            if twice := [name for name, count in counts.items() if count > 1]:
                 raise FormatError(f"{source.label}, line {number}: {twice[0]!r:.40} stands twice")
         elif not names:
             if _DATE.search(line):  # anything else up here is a title

@@ -7,8 +7,8 @@ from xml.parsers import expat
 from ...._tables._problems import Problems
 from ...._tables._source import Source
 from ...._tables._xml import check_xml, is_xml
-from .._table import KINDS, Observation
-from . import _fields
+from .._observation import KINDS, Block
+from ._records import Record, observations
 
 _BLOCK = 2**20
 
@@ -18,10 +18,10 @@ def recognises(source: Source) -> bool:
     return is_xml(source) and bool(re.search(r"<(\w+:)?(ades|obsTime)\b", source.head, re.I))
 
 
-def read(source: Source, problems: Problems) -> Iterator[Observation]:
+def read(source: Source, problems: Problems) -> Iterator[Block]:
     """The observations, wherever in the document they stand."""
     check_xml(source)
-    return _fields.observations(_Records().parse(source.data), problems)
+    return observations(_Records().parse(source.data), problems)
 
 
 class _Records:
@@ -34,11 +34,11 @@ class _Records:
         self._parser.CharacterDataHandler = self._characters
         self._depth = 0  # 1 in an observation, 2 in one of its fields
         self._line = 0
-        self._fields: _fields.Fields = {}
+        self._fields: Record = {}
         self._text: list[str] = []
-        self._finished: list[tuple[int, _fields.Fields]] = []
+        self._finished: list[tuple[int, Record]] = []
 
-    def parse(self, document: bytes) -> Iterator[tuple[int, _fields.Fields]]:
+    def parse(self, document: bytes) -> Iterator[tuple[int, Record]]:
         body = document.lstrip()  # XML allows nothing before its declaration
         blank_lines = document.count(b"\n", 0, len(document) - len(body))
         for start in range(0, len(body), _BLOCK):

@@ -7,12 +7,14 @@ from collections.abc import Iterable, Iterator
 from typing import cast
 
 from ...._errors import FormatError
-from ...._tables._json import as_number
+from ...._tables._numbers import as_number
 from ...._tables._problems import Problems
 from ...._tables._source import Source
 from ...._units import KM_PER_AU, SECONDS_PER_DAY
-from .._fields import sexagesimal, unpacked, unpacked_provisional
-from .._table import Clock, Observation, Vector, checked, geodetic_location
+from ....orbits._designations import unpacked
+from ..._names import unpacked_provisional
+from .._fields import sexagesimal
+from .._observation import Clock, Observation, Vector, checked, geodetic_location
 from ._codes import (
     BOUNCES,
     CATALOGS,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from xml.sax.saxutils import escape
 
-from .._table import Observation
+from .._observation import Observation
 from ._ades_fields import ORDER, Record, records
 from ._rows import Lost, each_row
 

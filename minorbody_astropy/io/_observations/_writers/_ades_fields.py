@@ -9,7 +9,7 @@ import numpy as np
 from ...._errors import FormatError
 from ...._units import KM_PER_AU, SECONDS_PER_DAY
 from .._ades._fields import NUMBERS
-from .._table import Observation
+from .._observation import Observation
 from ._rows import Lost, further_cells, geodetic, identifiers, note_lost
 
 _HEAD = """permID provID trkSub obsID obsSubID trkID trkMPC mode stn sys ctr pos1 pos2 pos3

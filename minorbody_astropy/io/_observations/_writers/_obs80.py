@@ -8,10 +8,9 @@ from collections.abc import Iterable, Iterator
 
 from ...._errors import FormatError
 from ...._units import KM_PER_AU, SECONDS_PER_DAY
-from ....orbits._designations import pack
-from .._fields import has_packed_form
+from ....orbits._designations import packed_form
 from .._obs80._codes import CATALOGS
-from .._table import Observation
+from .._observation import Observation
 from ._rows import Lost, each_row, further_cells, geodetic, identifiers, note_lost
 
 _NOTES = {
@@ -55,10 +54,9 @@ def _record(row: Observation, lost: Lost) -> list[str]:
 def _designation(row: Observation) -> str:
     """Columns 1 to 12. A comet's type stands in column 5, and so does a satellite's S."""
     number, designation, other = identifiers(row)
-    if has_packed_form(number):
-        return pack(number).ljust(12)
-    if has_packed_form(designation):
-        packed = pack(designation)
+    if packed := packed_form(number):
+        return packed.ljust(12)
+    if packed := packed_form(designation):
         return packed.ljust(12) if len(packed) == 5 else packed.rjust(12)
     if not re.fullmatch(r"[!-~]{1,7}", other):
         raise FormatError(

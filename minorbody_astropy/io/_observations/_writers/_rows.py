@@ -7,9 +7,9 @@ import erfa
 import numpy as np
 
 from ...._errors import FormatError, InputError
-from .._fields import names_in
+from ..._names import names_in
+from .._observation import Observation, Vector
 from .._others import TableRow
-from .._table import Observation, Vector
 
 Lost: TypeAlias = dict[str, None]  # the columns of which some value was left out, in their order
 _Written = TypeVar("_Written")

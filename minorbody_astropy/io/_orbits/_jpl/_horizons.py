@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...._errors import FormatError
-from ...._tables._json import as_number
+from ...._tables._numbers import fortran_number
 from ...._tables._problems import Problems
 from ...._tables._source import Source
 from ....orbits._elements import JPL_GM
@@ -95,7 +95,7 @@ def _headers(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
 def _record(header: dict[str, str], problems: Problems) -> dict[str, Any]:
     def number(key: str) -> float:
         text = header.get(key, "n.a.")
-        return np.nan if text == "n.a." else as_number(re.sub(r"D(?=[+-]?\d)", "E", text), key)
+        return np.nan if text == "n.a." else fortran_number(text, key)
 
     name = header.get("target") or header.get("title", "")
     if "EPOCH" not in header:

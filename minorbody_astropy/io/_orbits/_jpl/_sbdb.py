@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...._errors import FormatError, first_few
-from ...._tables._json import as_number, listed, member
+from ...._tables._json import listed, member
+from ...._tables._numbers import as_number
 from ...._tables._problems import Problems
 from ...._units import GAUSS_GM, J2000, Floats
 from ....orbits._covariance import COMETARY, from_cometary

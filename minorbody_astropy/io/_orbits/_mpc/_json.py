@@ -7,7 +7,8 @@ import numpy as np
 
 from ...._errors import FormatError
 from ...._limits import BATCH_ROWS
-from ...._tables._json import as_number, listed
+from ...._tables._json import listed
+from ...._tables._numbers import as_number
 from ...._tables._problems import Problems
 from ...._tables._strings import TEXT
 from ...._units import J2000, Floats

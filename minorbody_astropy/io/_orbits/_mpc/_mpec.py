@@ -17,16 +17,16 @@ import re
 from collections.abc import Iterator
 
 from ...._errors import FormatError
-from ...._tables._json import as_number
+from ...._tables._numbers import as_number
 from ...._tables._problems import Problems
 from ...._tables._source import Source
+from ...._time._calendar import MONTHS
 from ....orbits._elements import mean_motion
 from ....orbits._fields import Fields
 from ....orbits._nongrav import WATER_ICE
 from .._lines import Row, from_rows
 from ._conventions import aliases
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _DECIMAL = r"([+-]?\d{1,9}\.\d*)(?![\w])"
 _DATE = r"(-?\d{1,4}) +([A-Za-z]{3})[a-z]*\.? +(\d\d?(?:\.\d*)?) +(\w+)"
 _OPENING = re.compile(rf"(Epoch|T) +{_DATE}")
@@ -113,7 +113,7 @@ def _row(block: list[str], problems: Problems) -> Row:
 def _date(key: str, year: str, month: str, day: str, scale: str) -> Row:
     if scale not in ("TT", "TDT", "ET"):
         raise FormatError(f"a date is in {scale}, where the MPC has TT")
-    number = _MONTHS.index(month.lower()) + 1 if month.lower() in _MONTHS else math.nan
+    number = MONTHS.index(month.lower()) + 1 if month.lower() in MONTHS else math.nan
     return {f"{key} year": float(year), f"{key} month": number, f"{key} day": float(day)}
 
 

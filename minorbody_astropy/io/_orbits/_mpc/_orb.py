@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 
 from ...._errors import FormatError
-from ...._tables._json import as_number, listed, member
+from ...._tables._json import listed, member
+from ...._tables._numbers import as_number
 from ...._tables._problems import Problems
 from ...._time._dates import LARGEST_MJD
 from ...._units import J2000, J2000_MJD, Floats
+from ....orbits._column_names import VECTORS
 from ....orbits._covariance import transform_covariance
 from ....orbits._elements import ECLIPTIC_TO_ICRF, rotate_state
 from ....orbits._nongrav import INVERSE_SQUARE, WATER_ICE
 from ....orbits._rows import A1_PER_AREA_TO_MASS
 from ._conventions import aliases, joined, tt_to_tdb
 
-_VECTORS = ["x", "y", "z", "vx", "vy", "vz"]
 _J2000_IN = {"MJD": J2000_MJD, "JD": J2000}
 _PLANES = {"ecliptic": ECLIPTIC_TO_ICRF, "equatorial": np.eye(3)}
 _OBLIQUITY = 84381.448
@@ -42,7 +43,7 @@ def mpc_orb_record(document: Any, problems: Problems) -> dict[str, Any]:
     """One orbit from its Cartesian part."""
     labels = list(map(str, listed(document, "CAR", "coefficient_names")))
     values = [as_number(x, "a coefficient") for x in listed(document, "CAR", "coefficient_values")]
-    if labels[:6] != _VECTORS or not len(labels) == len(values) <= 10:
+    if tuple(labels[:6]) != VECTORS or not len(labels) == len(values) <= 10:
         raise FormatError("CAR must have coefficient_names and values for x, y, z, vx, vy, vz")
     for label in labels:
         unit = member(document, "CAR", "coefficient_specification", label, "unit")

@@ -13,7 +13,7 @@ from ...._tables._problems import Problems
 from ...._tables._source import Source
 from ...._time._packed import unpack_date
 from ...._units import J2000, Booleans, Floats
-from ....orbits._designations import unpack
+from ....orbits._designations import unpacked
 from ....orbits._fields import Fields
 from .._batches import from_columns
 from .._lines import first_lines, is_prose
@@ -133,10 +133,7 @@ def _other_designations(rows: Rows) -> Any:
 def _unpacked(packed: str) -> str:
     if len(packed) == 7 and packed[0] in "ABCDEFGH":  # a survey's own name: it is no year 1011
         return packed
-    try:
-        return unpack(packed)
-    except InputError:  # an observer's temporary designation
-        return packed
+    return unpacked(packed) or packed  # or else an observer's temporary designation
 
 
 def _reject(rejected: dict[int, str], rows: Booleans, cause: str) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...._units import GAUSS_GM, Floats
+from ....orbits._column_names import KINDS
 from ....orbits._covariance import transform_covariance
 from ....orbits._elements import rotate_state, to_elements
 from ....orbits._frames import rotate_covariance, to_icrf
@@ -53,10 +54,7 @@ SETS: dict[str, Callable[[Floats], Floats]] = {
     "CAR": _cartesian,
     "COM": _cometary,
 }
-_ROWS = {
-    "KEP": ("a", "e", "inc", "node", "argp", "M"),
-    "COM": ("q", "e", "inc", "node", "argp", "tp"),
-}
+_ROWS = {"KEP": KINDS["keplerian"], "COM": KINDS["cometary"]}
 
 
 def to_vectors(

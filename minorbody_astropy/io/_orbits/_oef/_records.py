@@ -12,7 +12,7 @@ import numpy as np
 
 from ...._errors import FormatError, InputError
 from ...._limits import BATCH_ROWS
-from ...._tables._json import as_number
+from ...._tables._numbers import fortran_number
 from ...._tables._problems import Problems
 from ...._tables._source import Source
 from ...._time._dates import SCALES
@@ -23,7 +23,7 @@ from ....orbits._fields import Fields
 from ....orbits._frames import elements_to_icrf
 from ....orbits._nongrav import INVERSE_SQUARE
 from ....orbits._rows import A1_PER_AREA_TO_MASS
-from ..._observations._fields import respelt
+from ..._names import respelt
 from .._batches import from_columns
 from . import _element_sets
 
@@ -136,6 +136,9 @@ def _record(
         raise FormatError(f"{name:.40} has a record {unknown[0]}, which is not supported")
     if (frame := _FRAMES.get(header.get("refsys", "ECLM J2000"))) is None:
         raise FormatError(f"refsys is {header['refsys']!r}, not {' or '.join(_FRAMES)}")
+    for key in header.keys() & {"center", "centre", "origin"}:
+        if header[key] != "SUN":
+            raise FormatError(f"{key} is {header[key]!r}: only orbits about the Sun are read")
     kinds = [kind for kind in _element_sets.SETS if kind in words]
     if len(kinds) != 1 or len(words[kinds[0]]) != 6:
         raise FormatError(f"{name:.40} needs one set of six elements")
@@ -199,4 +202,4 @@ def _covariance(words: _Words, solved: list[str]) -> Floats | None:
 
 
 def _number(word: str) -> float:
-    return as_number(word.upper().replace("D", "E").replace(",", "."), "a value")
+    return fortran_number(word.replace(",", "."), "a value")

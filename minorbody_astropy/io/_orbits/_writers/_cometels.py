@@ -5,12 +5,12 @@ from typing import IO
 
 import numpy as np
 
-from ....orbits._designations import pack
+from ...._time._calendar import calendar_dates
+from ....orbits._designations import pack, packed_form
 from ....orbits._orbit import Orbit
-from ..._observations._fields import has_packed_form, names_in
+from ..._names import names_in
 from ._common import (
     at_perihelion,
-    calendar_dates,
     comet_magnitudes,
     fixed,
     off_midnight,
@@ -57,6 +57,6 @@ def _rows(orbit: Orbit) -> Iterator[str]:
 def _packed(name: str) -> str:
     """Columns 1 to 12: a comet's number and type, or the type and a designation."""
     number, designation, _ = names_in(name)
-    if has_packed_form(number) and not number.isdigit():
+    if packed_form(number) and not number.isdigit():
         return pack(number)
     return "    " + (pack(designation).rjust(8, "A") if designation else "A")

@@ -1,16 +1,15 @@
-"""What the writers of text share: numbers in columns, calendar dates, and a comet's magnitudes."""
+"""What the writers of text share: numbers in columns, names, and a comet's magnitudes."""
 
 import unicodedata
 
 import numpy as np
 
 from ...._errors import InputError, first_few
-from ...._units import J2000, SECONDS_PER_DAY, Booleans, Floats
+from ...._units import SECONDS_PER_DAY, Booleans, Floats
 from ....orbits._orbit import Orbit
 from .._mpc._conventions import SLOPE_PER_K
 
 _MIDNIGHT_TOLERANCE = 0.01 / SECONDS_PER_DAY  # so that 0h TDB passes for 0h TT
-_FIRST_GREGORIAN_DAY = 2299161
 
 
 def refuse(orbit: Orbit, format: str, faults: dict[str, Booleans]) -> None:
@@ -39,21 +38,6 @@ def fixed(value: float, width: int, decimals: int) -> str:
         if len(text := f"{value:{width}.{shown}f}") == width:
             return text
     raise InputError(f"{value} does not fit in the {width} columns for it. ECSV holds any orbit")
-
-
-def calendar_dates(days: Floats, decimals: int) -> list[tuple[int, int, float]]:
-    """The year, the month and the rounded day: Julian before 1582 October 15 (Meeus, chapter 7)."""
-    whole, fraction = np.divmod(np.round(days + 0.5, decimals), 1)
-    z = whole + J2000
-    centuries = (z - 1867216.25) // 36524.25
-    b = z + 1524 + np.where(z >= _FIRST_GREGORIAN_DAY, 1 + centuries - centuries // 4, 0)
-    c = (b - 122.1) // 365.25
-    in_year = b - np.floor(365.25 * c)
-    e = in_year // 30.6001
-    month = np.where(e < 14, e - 1, e - 13).astype(int)
-    year = (c - np.where(month > 2, 4716, 4715)).astype(int)
-    day = in_year - np.floor(30.6001 * e) + fraction
-    return list(zip(year.tolist(), month.tolist(), day.tolist(), strict=True))
 
 
 def comet_magnitudes(orbit: Orbit) -> tuple[Floats, Floats]:

@@ -1,15 +1,13 @@
 """Orbits as rows of MPCORB.DAT."""
 
-import contextlib
 from collections.abc import Iterator
 from typing import IO
 
 import numpy as np
 
-from ...._errors import InputError
 from ...._time._packed import pack_date
 from ...._units import J2000
-from ....orbits._designations import pack
+from ....orbits._designations import packed_form
 from ....orbits._elements import mean_motion
 from ....orbits._lookup import name_parts
 from ....orbits._orbit import Orbit
@@ -28,12 +26,11 @@ def write_mpcorb(orbit: Orbit, file: IO[bytes]) -> int:
 
 def _check(orbit: Orbit) -> None:
     """Raise if the format cannot hold every one of these orbits."""
+    is_off = off_midnight(orbit)
     faults = {
         "the orbit is not an ellipse, or is lost": ~(orbit.e < _LARGEST_E),
         "the epoch is not at 0h TT; propagate to a date in that scale, such as "
-        'Time("2030-01-01", scale="tt"), or "2030-01-01 TT" on the command line': off_midnight(
-            orbit
-        ),
+        'Time("2030-01-01", scale="tt"), or "2030-01-01 TT" on the command line': is_off,
     }
     refuse(orbit, "MPCORB", faults)
 
@@ -61,9 +58,7 @@ def _designations(name: str) -> tuple[str, str]:
     """The packed and the readable designation. A name with no packed form is cut to fit."""
     name = " ".join(name.split())
     first, *others = name_parts(name) or [name]
-    packed = first.replace(" ", "")
-    with contextlib.suppress(InputError):
-        packed = pack(first)
+    packed = packed_form(first) or first.replace(" ", "")
     if first.isdigit():
         name = f"{f'({first})':>8} {others[0] if others else ''}"
     else:

@@ -6,11 +6,12 @@ from typing import IO
 
 import numpy as np
 
+from ...._time._calendar import calendar_dates
 from ...._units import Booleans
 from ....orbits._elements import mean_motion
 from ....orbits._orbit import Orbit
 from .._xephem import FIELDS
-from ._common import at_perihelion, calendar_dates, comet_magnitudes, plain_name, refuse
+from ._common import at_perihelion, comet_magnitudes, plain_name, refuse
 
 _FIRST_DAY, _LAST_DAY = -730_000, 2_921_000  # within the years 1 and 9999
 _DAY_DECIMALS = 7  # 9 ms, in which the difference between TDB and TT is lost
