@@ -44,6 +44,7 @@ GALLERIES = ("science", "studies", "practicum")
 sphinx_gallery_conf = {
     "examples_dirs": [f"../examples/{name}" for name in GALLERIES],
     "gallery_dirs": [f"gallery/{name}" for name in GALLERIES],
+    "backreferences_dir": "gallery/backreferences",  # which the front page of the gallery needs
     "filename_pattern": r"\.py$",
     "abort_on_example_error": True,
     "download_all_examples": False,

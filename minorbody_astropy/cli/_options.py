@@ -169,7 +169,7 @@ def computing(args: Namespace) -> Iterator[dict[str, Any]]:
         yield {"workers": args.workers}
         return
     with _connect(args.scheduler) as client:
-        yield {"workers": args.workers, "executor": client.get_executor()}
+        yield {"workers": args.workers, "executor": client}
 
 
 def _connect(address: str) -> Any:

@@ -2,18 +2,35 @@
 
 import argparse
 import difflib
-import pkgutil
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
 from .._config import conf, settings_file
-from . import _commands
+from ._commands import (
+    _approaches,
+    _compare,
+    _ephemeris,
+    _events,
+    _fetch,
+    _field,
+    _fit,
+    _followup,
+    _identify,
+    _occultations,
+    _propagate,
+    _risk,
+    _tonight,
+)
 from ._terminal import report
 
+# In the order of the help: from getting orbits, through observing, to making and judging them.
+_COMMANDS = (
+    *(_fetch, _tonight, _ephemeris, _events, _occultations, _field, _identify),
+    *(_followup, _fit, _approaches, _risk, _propagate, _compare),
+)
 _NEGATIVE = re.compile(r"-\.?\d")
 _END_OF_DATE = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?([+-]\d\d:\d\d)?|UTC|TT|TDB", re.IGNORECASE)
 _DATE_OPTIONS = ("--start", "--stop", "--at", "--to", "--epoch")
@@ -61,7 +78,9 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="minorbody",
         description="Predict the motion of asteroids and comets, offline.",
-        epilog="Each command has its own --help, with examples.",
+        epilog="Each command has its own --help, with examples. To begin, try:\n"
+        "  minorbody ephemeris Ceres --fetch\n"
+        "  minorbody ephemeris example:orbits.ecsv --object Ceres    (needs no network)",
     )
     parser.add_argument("--version", action="version", version=f"minorbody {__version__}")
     parser.add_argument(
@@ -71,8 +90,8 @@ def build_parser() -> argparse.ArgumentParser:
         help="show the settings, such as your site, and the file that keeps them",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in pkgutil.iter_modules(_commands.__path__):
-        import_module(f".{module.name}", _commands.__name__).register(commands)
+    for module in _COMMANDS:
+        module.register(commands)
     return parser
 
 
