@@ -16,7 +16,7 @@ from ._orientation import pole, ut1_days
 
 # The Earth rotation angle, in turns: its value at J2000.0, and its daily gain on one whole turn.
 _ANGLE, _GAIN = 0.7790572732640, 0.00273781191135448
-_SPIN = 2 * np.pi * (1 + _GAIN)  # rad/day
+SPIN = 2 * np.pi * (1 + _GAIN)  # rad/day
 _GRID = 2.0  # days; a cubic on this grid follows the fortnightly nutation to 3 mas
 
 
@@ -33,7 +33,7 @@ class Attitude:
     def state(self, site: Floats) -> Floats:
         """Geocentric states (..., 6) in ICRF axes, of points (..., 3) fixed in the ITRS."""
         x, y, z = self._to_icrf(site[..., 0], site[..., 1], site[..., 2])
-        i, j, k = (_SPIN * component for component in self._axis)
+        i, j, k = (SPIN * component for component in self._axis)
         state = np.array([x, y, z, j * z - k * y, k * x - i * z, i * y - j * x])
         return state.transpose(*range(1, state.ndim), 0)
 
@@ -45,7 +45,7 @@ class Attitude:
     @property
     def spin(self) -> Floats:
         """The angular velocity (..., 3) in ICRF axes."""
-        return _SPIN * np.stack(self._axis, axis=-1)
+        return SPIN * np.stack(self._axis, axis=-1)
 
     def _to_icrf(self, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
         xp, yp = self._wobble  # their squares come to 0.01 mm

@@ -14,15 +14,14 @@ from .._parts import grid_slices, in_turn, rows_per_part
 from .._tasks import Run
 from .._time._scales import as_time
 from ..dynamics._failures import warn_failures
-from ..dynamics._lookalikes import warn_self_attraction
 from ..dynamics._model import Model
 from ..dynamics._sampling import sample
 from ..dynamics._trajectory import Trajectory, as_bodies
 from ..orbits._orbit import Orbit
 from ..planets._kernel import open_kernel
 from ._columns import group_names
-from ._observable import Limits
 from ._observer import observer_at
+from ._rows._limits import Limits
 from ._table import ephemeris_table
 from ._uncertainty._covariance import sample_with_covariance, uncertain_orbits
 from ._viewpoint import Viewpoint
@@ -111,8 +110,6 @@ def ephemeris(  # type: ignore[misc]
     (orbit, model), time = as_bodies(orbit, model), as_time(time)
     limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
     groups, run = group_names(extra, limits.groups), Run(workers, executor, progress)
-    if isinstance(orbit, Orbit):
-        warn_self_attraction(orbit, model)
     if chunk_size is None:
         return limits.apply(_compute(orbit, time, observer, model, groups, precession, run))
     orbits, times, observers = orbit.ravel(), time.ravel(), observer_at(observer, time)

@@ -11,10 +11,11 @@ from .._units import Floats
 from ..dynamics._model import Model
 from ..dynamics._sampling import sample
 from ..dynamics._trajectory import Trajectory
+from ..frames._attitude import Attitude
+from ..frames._orientation import ut1_from_tdb
 from ..orbits._orbit import Orbit
 from ..planets._kernel import open_kernel
 from ._deflection import deflect
-from ._observer import site_state
 from ._vectors import direction
 from ._viewpoint import Viewpoint
 
@@ -46,10 +47,7 @@ def shadow_lines(
     if isinstance(body, Trajectory):
         days = days.clip(*body._span)
     axis, velocity = _shadow_axis(body, star, days, model)
-    sideways, attitude = (
-        direction(np.cross(star, velocity)),
-        site_state(np.zeros(3), days)[1].matrix,
-    )
+    sideways, attitude = direction(np.cross(star, velocity)), Attitude(ut1_from_tdb(days)).matrix
     points = axis + np.reshape(offsets, (-1, 1, 1)) * sideways
     ground = _on_the_ground(erfa.rxp(attitude, points), erfa.rxp(attitude, star))
     longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, np.nan_to_num(ground) * erfa.DAU)
@@ -60,7 +58,7 @@ def shadow_lines(
 def under_the_sun(day: float, model: Model) -> tuple[float, float]:
     """The longitude and the latitude at which the Sun is overhead."""
     view = Viewpoint("earth", time_from_days([day]), open_kernel(model.kernel))
-    return erfa.c2s(erfa.rxp(site_state(np.zeros(3), view.days)[1].matrix, view.apparent_sun)[0])
+    return erfa.c2s(erfa.rxp(Attitude(ut1_from_tdb(view.days)).matrix, view.apparent_sun)[0])
 
 
 def _shadow_axis(

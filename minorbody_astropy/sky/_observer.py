@@ -103,15 +103,11 @@ def as_observer(observer: Any) -> Any:
     return _codes(observer)
 
 
-def site_state(site: Floats, days: Floats) -> tuple[Floats, Attitude]:
-    """Geocentric states of ITRS positions in au on TDB `days`, and the Earth's attitude."""
+def ground_observer(label: str, site: Floats, days: Floats, kernel: Kernel) -> Observer:
+    """An ITRS position in au on TDB `days`, for a caller that has no need of a `Time`."""
     attitude = Attitude(ut1_from_tdb(days))
-    return attitude.state(site), attitude
-
-
-def site_geocentric(codes: Any, time: Time) -> Floats:
-    """Geocentric states of MPC observatories; NaN for those with no fixed place."""
-    return terrestrial_to_geocentric(terrestrial_positions(codes), time)
+    state = attitude.state(site) + kernel.state("earth", days)
+    return Observer(label, days, state, Ground(site, attitude))
 
 
 def terrestrial_to_geocentric(site: Floats, time: Time) -> Floats:

@@ -24,6 +24,7 @@ from .._tables._source import load
 from .._tables._strings import fixed_width
 from .._time._scales import as_time, tdb_days
 from .._units import KM_PER_S, Floats, strip
+from ._exposures._centers import ICRF_NAMES
 
 _MAS_PER_YEAR = u.mas / u.yr
 _RAD_PER_YEAR = u.rad / u.yr
@@ -44,7 +45,6 @@ _COLUMNS = Vocabulary(
 )
 _GAIA_EPOCHS = {"Gaia DR2": 2015.5, "Gaia EDR3": 2016.0, "Gaia DR3": 2016.0}
 _FRAME_KEYS = ("radesys", "radecsys", "equinox", "frame", "referenceframe", "coosys")
-_ICRS = re.compile(r"(\W*(icr[sf]|(eq_)?fk5|equatorial|j?2000(\.0*)?))*\W*", re.IGNORECASE)
 _PROPER_MOTION = re.compile(r"(pm|mu|proper[ _]?motion)[ _]?(ra|dec?|alpha|delta)(?!.*err)", re.I)
 EPOCH_YEARS = (1800, 2200)  # outside these a number is a Julian date, or a mistake
 
@@ -164,7 +164,7 @@ def _is_header(labels: list[str]) -> bool:
 def _check_frame(cells: Cells, description: str) -> None:
     said = [one.value for one in cells.statements if one.key in _FRAME_KEYS]
     said += re.findall(r"\b(?:B19\d\d|FK4)\b", description)
-    if other := [text for text in said if not _ICRS.fullmatch(text)]:
+    if other := [text for text in said if not ICRF_NAMES.fullmatch(text)]:
         raise FormatError(
             f"the stars are given in the frame or equinox {other[0]!r}, and ra and dec must be "
             "ICRS (J2000): convert them, or give them as a SkyCoord in that frame"

@@ -16,7 +16,7 @@ from ._search import GROUND_STEP, Scene, turning
 HORIZON_EVENTS = ("rise", "transit", "set")
 _SKY_EVENTS = ("opposition", "conjunction", "stationary", "brightest")
 _ORBIT_EVENTS = ("perihelion", "aphelion")
-EVENTS = (*HORIZON_EVENTS, *_SKY_EVENTS[:3], *_ORBIT_EVENTS, _SKY_EVENTS[3])
+EVENTS = (*HORIZON_EVENTS, *_SKY_EVENTS, *_ORBIT_EVENTS)
 
 #: Days between the first times of the other searches: seven to the Earth's monthly wobble.
 SLOW_STEP = 4.0
@@ -91,11 +91,11 @@ def _sky_events(scene: Scene, wanted: set[str]) -> Iterator[Found]:
         motion = np.hstack([rows.offset, rows.offset_rate])
         # A magnitude has a sharp peak where the lines from the Sun and the observer nearly meet.
         phase = turning(*np.hsplit(rows.heliocentric, 2)) - turning(rows.offset, rows.offset_rate)
-        vectors = [motion, rows.heliocentric, *[phase] * ("brightest" in wanted)]
+        vectors = [motion, rows.heliocentric] + ([phase] if "brightest" in wanted else [])
         return np.column_stack([*vectors, _from_sun(rows)[0], _eastward(rows)])
 
     def fading(body: Integers, days: Floats) -> Floats:
-        start, stop, *_ = scene.request
+        start, stop = scene.request.start, scene.request.stop
         before, after = np.maximum(days - _MOMENT, start), np.minimum(days + _MOMENT, stop)
         change = _magnitude(scene.look(body, after)) - _magnitude(scene.look(body, before))
         return change / (after - before)
@@ -105,7 +105,8 @@ def _sky_events(scene: Scene, wanted: set[str]) -> Iterator[Found]:
         times, _ = zeros(_seen(scene, lambda rows: _from_sun(rows)[0]), grid, values[:, -2])
         yield _either(times, _from_sun(scene.look(*times))[1] < 0, "opposition", "conjunction")
     if "stationary" in wanted:
-        yield _either(*zeros(_seen(scene, _eastward), grid, values[:, -1]), *["stationary"] * 2)
+        times, _ = zeros(_seen(scene, _eastward), grid, values[:, -1])
+        yield Found(times, np.full(len(times.days), EVENTS.index("stationary")))
     if "brightest" in wanted:
         yield _either(*zeros(fading, grid, evaluate(fading, grid)), "brightest")
 

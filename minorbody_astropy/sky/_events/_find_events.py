@@ -15,12 +15,8 @@ from ..._limits import check_rows
 from ..._tasks import Run
 from ..._units import strip
 from ...dynamics._model import Model
-from ...dynamics._sampling import Samples
 from ...dynamics._trajectory import Trajectory, as_bodies
 from ...orbits._orbit import Orbit
-from ...planets._kernel import open_kernel
-from .._table import ephemeris_table
-from .._viewpoint import Viewpoint
 from ._definitions import EVENTS, HORIZON_EVENTS, SLOW_STEP, find, visible_horizon
 from ._search import GROUND_STEP, Request, Scene, by_time, in_batches
 
@@ -107,10 +103,7 @@ def find_events(
     search, step = functools.partial(_search, events, altitude), GROUND_STEP if daily else SLOW_STEP
     batches = in_batches(search, bodies, request, step, Run(workers, executor, progress))
     index, days, event, heliocentric, barycentric = by_time(batches)
-    view = Viewpoint(observer, request.time(days), open_kernel(model.kernel))
-    samples = Samples(heliocentric, barycentric, np.zeros(len(days), np.uint8))
-    extra = () if request.site is None else ("horizon",)
-    table = ephemeris_table(bodies, index, view, np.arange(len(days)), samples, extra)
+    table, _ = request.ephemeris(bodies, index, days, heliocentric, barycentric)
     table.add_column(np.array(EVENTS)[event], index=1, name="event")
     table["index"] = index
     table.meta.update(observer=request.label, model=str(model))

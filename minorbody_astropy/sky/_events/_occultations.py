@@ -5,7 +5,6 @@ from concurrent.futures import Executor
 from typing import Any
 
 import astropy.units as u
-import erfa
 import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
@@ -14,19 +13,16 @@ from ..._errors import InputError, UnitError
 from ..._tasks import Run
 from ..._units import KM_PER_S, Floats, Integers, dress, strip
 from ...dynamics._model import Model
-from ...dynamics._sampling import Samples
 from ...dynamics._trajectory import Trajectory, as_bodies
 from ...orbits._orbit import Orbit
-from ...planets._kernel import open_kernel
 from .._ephemeris import ephemeris
 from .._stars import Stars, as_stars
-from .._table import ephemeris_table
+from .._vectors import spherical
 from .._viewpoint import Viewpoint
 from ._appulses import Reach, StarIndex, search, step_of
 from ._search import Request, by_time, in_batches
 
-_OF_THE_BODY = ("delta", "mag", "elongation")
-_OF_THE_SITE = ("altitude", "sun_altitude")
+_FROM_THE_EPHEMERIS = ("delta", "mag", "elongation", "altitude", "sun_altitude")
 
 
 def occultations(
@@ -98,18 +94,13 @@ def occultations(
     2027-01-09 23:12:17 1.53 arcsec
     """
     (bodies, model), stars = as_bodies(orbit, model), as_stars(stars)
-    request, run = (
-        Request.from_arguments(start, stop, observer, model),
-        Run(workers, executor, progress),
-    )
+    request = Request.from_arguments(start, stop, observer, model)
+    run = Run(workers, executor, progress)
     task = functools.partial(search, StarIndex(stars, request), _reach(within))
     index, days, star, passage, heliocentric, barycentric = by_time(
         in_batches(task, bodies, request, step_of(request), run)
     )
-    view = Viewpoint(observer, request.time(days), open_kernel(model.kernel))
-    samples = Samples(heliocentric, barycentric, np.zeros(len(days), np.uint8))
-    extra = () if request.site is None else ("horizon",)
-    seen = ephemeris_table(bodies, index, view, np.arange(len(days)), samples, extra)
+    seen, view = request.ephemeris(bodies, index, days, heliocentric, barycentric)
 
     separation, position_angle, velocity, heading = passage.T
     columns = {
@@ -120,7 +111,7 @@ def occultations(
         "position_angle": dress(position_angle, u.deg),
         "velocity": dress(velocity, KM_PER_S),
         **_star_columns(stars.take(star), view),
-        **{name: seen[name] for name in _OF_THE_BODY + _OF_THE_SITE * bool(extra)},
+        **{name: seen[name] for name in _FROM_THE_EPHEMERIS if name in seen.colnames},
     }
     source = bodies._orbit if isinstance(bodies, Trajectory) else bodies
     if source is not None and (source._covariance is not None or source._sampled.any()):
@@ -144,8 +135,8 @@ def _reach(within: u.Quantity | None) -> Reach:
 
 
 def _star_columns(stars: Stars, view: Viewpoint) -> dict[str, Any]:
-    ra, dec = erfa.c2s(stars.direction(view.days, view.position))
-    columns = {"ra": dress(erfa.anp(ra), u.deg), "dec": dress(dec, u.deg)}
+    ra, dec = spherical(stars.direction(view.days, view.position))
+    columns = {"ra": dress(ra, u.deg), "dec": dress(dec, u.deg)}
     if stars.id is not None:
         columns["star_id"] = stars.id
     if stars.mag is not None:

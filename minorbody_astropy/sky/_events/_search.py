@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from astropy.time import Time
+from astropy.table import QTable
 from numpy.typing import NDArray
 
 from ..._errors import InputError
@@ -17,12 +17,14 @@ from ..._units import Booleans, Floats, Integers
 from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model, portable
 from ...dynamics._path_grid import batches, first_grid, shared_times
+from ...dynamics._sampling import Samples
 from ...dynamics._trajectory import Trajectory
 from ...orbits._orbit import Orbit
 from ...orbits._states import Photometry
 from ...planets._kernel import open_kernel
-from .._observer import Ground, Observer, observer_shape, site_state
+from .._observer import ground_observer, observer_shape
 from .._rows._sightlines import Sightlines
+from .._table import ephemeris_table
 from .._vectors import direction, dot, norm
 from .._viewpoint import Viewpoint
 
@@ -63,9 +65,20 @@ class Request(NamedTuple):
         scale = start.scale if start.scale in ("utc", "tt") else "tdb"
         return cls(*span, scale, observer, site, view.label, portable(model))
 
-    def time(self, days: Floats) -> Time:
-        """TDB days, as they stand in the result."""
-        return time_from_days(days, self.scale)
+    def ephemeris(
+        self,
+        bodies: Orbit | Trajectory,
+        index: Integers,
+        days: Floats,
+        heliocentric: Floats,
+        barycentric: Floats,
+    ) -> tuple[QTable, Viewpoint]:
+        """A row for each of the bodies ``index`` on its day, from its two states at emission."""
+        time, kernel = time_from_days(days, self.scale), open_kernel(self.model.kernel)
+        view = Viewpoint(self.observer, time, kernel)
+        samples = Samples(heliocentric, barycentric, np.zeros(len(days), np.uint8))
+        extra = () if self.site is None else ("horizon",)
+        return ephemeris_table(bodies, index, view, np.arange(len(days)), samples, extra), view
 
 
 class Scene:
@@ -89,10 +102,7 @@ class Scene:
     def _viewpoint(self, days: Floats) -> Viewpoint:
         if (site := self.request.site) is None:
             return Viewpoint(self.request.observer, time_from_days(days), self.kernel)
-        # A search from the ground comes here many times, and has no need of a `Time`.
-        state, attitude = site_state(site, days)
-        state = state + self.kernel.state("earth", days)
-        located = Observer(self.request.label, days, state, Ground(site, attitude))
+        located = ground_observer(self.request.label, site, days, self.kernel)
         return Viewpoint(located, None, self.kernel)
 
     def heliocentric(self, body: Integers, days: Floats) -> Floats:
@@ -104,8 +114,9 @@ class Scene:
 
         `measure` gives columns: six for each vector and its rate, and then up to five of any kind.
         """
-        start, stop, _, observer, *_ = self.request
-        grid = first_grid(self.paths, shared_times(start, stop, step, observer))
+        request = self.request
+        times = shared_times(request.start, request.stop, step, request.observer)
+        grid = first_grid(self.paths, times)
         return resolve(measure, grid, _too_long)
 
 

@@ -26,7 +26,7 @@ SPELLINGS = {
     "epoch": "epoch",
 }
 _ANGULAR_UNITS = {"hourangle": r"h|hrs?|hours?|h+\W?m+\W?s+\S*", "deg": r"deg|d+\W?m+\W?s+\S*"}
-_ICRF = re.compile(r"(?>\W*(icr[sf]|fk5|eq_fk5|equatorial|j?2000(\.0*)?))*\W*", re.IGNORECASE)
+ICRF_NAMES = re.compile(r"(?>\W*(icr[sf]|fk5|eq_fk5|equatorial|j?2000(\.0*)?))*\W*", re.IGNORECASE)
 _OTHER_FRAMES = re.compile(
     r"\b(B19\d\d|J(?!2000)20\d\d(?!\d)|FK4|JNow|apparent(?! ?mag)|of date)\b", re.I
 )
@@ -99,7 +99,7 @@ def _check_frame(table: Table, cells: Cells, candidates: Candidates) -> None:
     if "epoch" in cells and not isinstance(cells.column("epoch"), Time):
         epochs = set(cells.text("epoch").tolist())
         said += [text for text in epochs if re.fullmatch(r"[BJ]\d{4}(\.\d*)?|1950(\.0*)?", text)]
-    if other := sorted(text for text in said if not _ICRF.fullmatch(text)):
+    if other := sorted(text for text in said if not ICRF_NAMES.fullmatch(text)):
         raise FormatError(
             f"it gives the frame or equinox {other[0]!r}, and ra and dec must be ICRF (J2000): "
             "convert them, or give the centres as a column of SkyCoord"

@@ -86,8 +86,7 @@ def _stated(statements: list[Statement]) -> str:
         try:
             return observatory_code(value.partition(" (")[0].zfill(3))
         except UnknownNameError:
-            if key != "observer" or re.match(
-                "lon |several |spacecraft", value
-            ):  # or it is a person
+            is_person = key == "observer" and not re.match("lon |several |spacecraft", value)
+            if not is_person:
                 raise FormatError(f"it says {text!r}, which is no MPC code: {_REMEDY}") from None
     return "500"

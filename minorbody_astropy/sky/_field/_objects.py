@@ -18,7 +18,7 @@ from ...dynamics._model import Model, resolve_model
 from ...orbits._orbit import Orbit, as_orbit
 from .._columns import group_names
 from .._exposures._fields import FieldList, field_list
-from .._observable import Limits
+from .._rows._limits import Limits
 from .._uncertainty._covariance import uncertain_orbits
 from ._result import field_table
 from ._search import crowded_share

@@ -26,7 +26,7 @@ from ..._units import AU_PER_DAY, Integers
 from ._cards import Cards
 from ._footprints import Footprint
 from ._middle import mid_exposure
-from ._site import Site, site
+from ._site import Telescope, site
 from ._wcs import celestial_wcs
 
 _FITS_SUFFIXES = {".fits", ".fit", ".fts", ".fz"}
@@ -125,14 +125,14 @@ def _time(cards: Cards | None, given: Time | None) -> tuple[float, str]:
         raise InputError(f"{error}; give the time of mid-exposure yourself") from None
 
 
-def _site(cards: Cards | None, day: float, footprint: Footprint) -> Site:
+def _site(cards: Cards | None, day: float, footprint: Footprint) -> Telescope:
     try:
-        return Site(np.zeros(3)) if cards is None else site(cards, day, footprint.axis)
+        return Telescope(np.zeros(3)) if cards is None else site(cards, day, footprint.axis)
     except InputError as error:
         raise InputError(f'{error}; give the observer yourself ("500" is the geocentre)') from None
 
 
-def _as_observer(sites: list[Site]) -> Any:
+def _as_observer(sites: list[Telescope]) -> Any:
     places = np.array([one.place for one in sites if one.place is not None])
     if len(places) == len(sites):
         return EarthLocation(*places.T, unit=u.m) if places.any() else "500"

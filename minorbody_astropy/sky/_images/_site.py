@@ -44,7 +44,7 @@ _LOW_ORBIT = 20_000 / KM_PER_AU  # three times WISE's distance from the geocentr
 _SAME_SKY = np.radians(10)
 
 
-class Site(NamedTuple):
+class Telescope(NamedTuple):
     """A telescope on the ground, or else in space."""
 
     place: Floats | None = None  # ITRS, in metres
@@ -63,10 +63,10 @@ class _Geodetic(NamedTuple):
         return erfa.gd2gc(erfa.WGS84, lon, lat, self.height)
 
 
-def site(cards: Cards, day: float, pointing: Floats) -> Site:
+def site(cards: Cards, day: float, pointing: Floats) -> Telescope:
     """The telescope that looked toward the unit vector `pointing` on a TDB `day`."""
     if "SUN2SCX" in cards:
-        return Site(state=_wise(cards, day))
+        return Telescope(state=_wise(cards, day))
     places, geodetic = dict(_standard_places(cards)), []
     if not places and (code := survey_of(cards).code):
         places[f"the observatory {code}"] = terrestrial_positions(code) * erfa.DAU
@@ -91,7 +91,7 @@ def site(cards: Cards, day: float, pointing: Floats) -> Site:
         distance = min(np.linalg.norm(one.place(sign) - place) for sign in (1, -1))
         if distance > _SAME_ROUGHLY:
             raise InputError(f"{first} and {one.key} are {distance / 1e3:,.0f} km apart")
-    return Site(place)
+    return Telescope(place)
 
 
 def _wise(cards: Cards, day: float) -> Floats:

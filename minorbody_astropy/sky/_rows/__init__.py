@@ -1,1 +1,1 @@
-"""The geometry of the rows of an ephemeris: lines of sight, and shadows."""
+"""The rows of an ephemeris: their lines of sight, their shadows, and the limits that keep them."""

@@ -19,14 +19,14 @@ from ...dynamics._sampling import Samples
 from ...orbits._orbit import Orbit, as_orbit
 from ...planets._kernel import open_kernel
 from .._night import Site, dark_hours, night_date, night_number, whole_seconds
-from .._observable import Limits
+from .._rows._limits import Limits
 from .._table import SkyTable, ephemeris_table
 from ._constellations import constellations
-from ._survey import Sightings, Survey
+from ._search import NightSearch, Observable
 
 _BLOCK = 2**17  # orbits at a time: some 25 MB of states, and 64 tasks for threads or a cluster
 _GAP = 2 / SECONDS_PER_DAY  # a shorter interruption is within the error of the times
-_NOTHING = Sightings(np.empty(0, int), *np.empty((4, 0)), *np.empty((2, 0, 6)))
+_NOTHING = Observable(np.empty(0, int), *np.empty((4, 0)), *np.empty((2, 0, 6)))
 
 
 def visible(
@@ -104,11 +104,8 @@ def visible(
     1 Ceres (A801 AA) 35 deg in Cetus
     433 Eros (A898 PA) 77 deg in Andromeda
     """
-    orbit, model, run = (
-        as_orbit(orbit).ravel(),
-        resolve_model(model),
-        Run(workers, executor, progress),
-    )
+    orbit, model = as_orbit(orbit).ravel(), resolve_model(model)
+    run = Run(workers, executor, progress)
     limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
     site, number = Site.of(observer, open_kernel(model.kernel)), night_number(night)
     darkness = 90.0 if limits.max_sun_altitude is None else limits.max_sun_altitude
@@ -120,19 +117,19 @@ def visible(
         )
         return _table(orbit, _NOTHING, site, meta)
 
-    def survey(block: slice, run: Run) -> tuple[list[Sightings], Any]:
-        found, status = Survey(site, *hours, limits, model, run)(orbit[block])
+    def search(block: slice, run: Run) -> tuple[list[Observable], Any]:
+        found, status = NightSearch(site, *hours, limits, model, run)(orbit[block])
         return [part._replace(owner=part.owner + block.start) for part in found], status
 
-    results = list(in_turn(survey, slices(len(orbit), _BLOCK), run))
+    results = list(in_turn(search, slices(len(orbit), _BLOCK), run))
     warn_failures(orbit, np.concatenate([status for _, status in results]))
     parts = [_NOTHING, *(part for found, _ in results for part in found)]
     dusk, dawn = iso_text(time_from_days(hours, "utc"), precision=0).tolist()
-    found = Sightings._make(map(np.concatenate, zip(*parts, strict=True)))
+    found = Observable._make(map(np.concatenate, zip(*parts, strict=True)))
     return _table(orbit, found, site, meta | {"dusk": dusk, "dawn": dawn})
 
 
-def _table(orbit: Orbit, found: Sightings, site: Site, meta: dict[str, str]) -> QTable:
+def _table(orbit: Orbit, found: Observable, site: Site, meta: dict[str, str]) -> QTable:
     days, instant = np.unique(found.best, return_inverse=True)
     view = site.view(days)
     samples = Samples(found.heliocentric, found.barycentric, np.zeros(len(instant), np.uint8))

@@ -12,7 +12,7 @@ from minorbody_astropy.frames._orientation import time_orientation
 from minorbody_astropy.planets._kernel import open_kernel
 from minorbody_astropy.sky._observer import (
     resolve_observer,
-    site_geocentric,
+    terrestrial_positions,
     terrestrial_to_geocentric,
 )
 
@@ -23,6 +23,10 @@ TIMES = START + [0.31, 0.02, 0.77] * u.day
 
 def state(observer, time=TIMES):
     return resolve_observer(observer, time, open_kernel("de200")).state
+
+
+def site_geocentric(codes, time):
+    return terrestrial_to_geocentric(terrestrial_positions(codes), time)
 
 
 def geocentric(observer, time=TIMES):

@@ -9,23 +9,24 @@ from ..._tasks import Run
 from ..._units import KM_PER_AU, Floats, Integers
 from ...dynamics._model import Model
 from ...dynamics._sampling import Samples, sample
+from ...frames._attitude import SPIN
 from ...orbits._orbit import Orbit
 from ...orbits._states import Photometry
+from ...planets._bodies import RADIUS_KM
 from .._magnitudes import magnitude
 from .._night import Site, whole_seconds
-from .._observable import Limits
+from .._rows._limits import Limits
 from .._vectors import aberrate, angle_between, direction, dot, norm
 from .._viewpoint import Viewpoint
 from ._windows import Pieces, bright_part, windows
 
-_SPIN = 2 * np.pi * 1.00273781  # rad/day
-_EARTH_RADIUS = 6378.0 / KM_PER_AU
+_EARTH_RADIUS = RADIUS_KM["earth"] / KM_PER_AU
 _MOST_ERROR = 5e-5  # rad, or 10″, by which a body may leave its chord: the sky turns so far in 1 s
 _FINEST = 12  # halvings of the night: pieces of ten seconds, enough for a body in the atmosphere
 _ROWS = 2**14  # pieces at a time, whose temporaries stay in the processor's cache
 
 
-class Sightings(NamedTuple):
+class Observable(NamedTuple):
     """The bodies that can be seen. Times are TDB days, and the states are those at `best`."""
 
     owner: Integers
@@ -37,7 +38,7 @@ class Sightings(NamedTuple):
     barycentric: Floats
 
 
-class Survey:
+class NightSearch:
     """One night at one site, between two TDB days."""
 
     def __init__(
@@ -47,7 +48,7 @@ class Survey:
         self._limits, self._model, self._run = limits, model, run
         self._views: dict[int, Viewpoint] = {}
 
-    def __call__(self, orbit: Orbit) -> tuple[list[Sightings], Any]:
+    def __call__(self, orbit: Orbit) -> tuple[list[Observable], Any]:
         """What can be seen of a 1-D orbit, and the status of each body by the end of the night."""
         states, found = orbit._states(), []
         whole = self._sample(states, 0)
@@ -61,7 +62,7 @@ class Survey:
                 else:
                     samples = Samples._make(field[rows] for field in whole)
                 photometry = Photometry(*(values[rows] for values in orbit._photometry))
-                found.append(self._sightings(rows, samples, photometry, self._view(level)))
+                found.append(self._observable(rows, samples, photometry, self._view(level)))
         return found, status
 
     def _view(self, level: int) -> Viewpoint:
@@ -87,14 +88,14 @@ class Survey:
             # A body near the Sun curves more than its distance from us would suggest.
             helio = whole.heliocentric[:, end]
             bend = (self._span * norm(helio[:, 3:])) ** 2 / norm(helio[:, :3]) / distance
-            errors.append((sweep**2 + bend + parallax * (_SPIN * self._span) ** 2) / 8)
+            errors.append((sweep**2 + bend + parallax * (SPIN * self._span) ** 2) / 8)
         levels = np.ceil(np.log2(np.maximum(*errors) / _MOST_ERROR) / 2)
         return np.nan_to_num(levels, nan=_FINEST).clip(0, _FINEST).astype(int)
 
     @np.errstate(invalid="ignore")
-    def _sightings(
+    def _observable(
         self, index: Integers, samples: Samples, photometry: Photometry, view: Viewpoint
-    ) -> Sightings:
+    ) -> Observable:
         bodies, count = len(index), len(view.days) - 1
         step = self._span / count
         offset = np.asfortranarray((samples.barycentric[..., :3] - view.position).reshape(-1, 3))
@@ -104,7 +105,7 @@ class Survey:
             np.einsum("pij,bpj->ibp", view.meridian[:-1], ends).reshape(3, -1)
             for ends in (seen[:, :-1], seen[:, 1:])
         )
-        pieces = Pieces(first, last - first, _SPIN * step, view.latitude[0])
+        pieces = Pieces(first, last - first, SPIN * step, view.latitude[0])
         bright = self._bright_parts(offset, samples, photometry)
         found = windows(pieces, *bright, np.radians(self._limits.min_altitude or 0.0))
 
@@ -123,7 +124,7 @@ class Survey:
             _between(ends[rows, piece], ends[rows, piece + 1], best - view.days[piece], step)
             for ends in samples[:2]
         )
-        return Sightings(index[rows], start, stop, step * length[rows].sum(axis=1), best, *states)
+        return Observable(index[rows], start, stop, step * length[rows].sum(axis=1), best, *states)
 
     def _bright_parts(
         self, offset: Floats, samples: Samples, photometry: Photometry

@@ -6,8 +6,8 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
-from .._errors import InputError
-from .._units import strip
+from ..._errors import InputError
+from ..._units import strip
 
 
 class Limits(NamedTuple):
