@@ -63,7 +63,7 @@ def everhart(
 
     Raises
     ------
-    ~minorbody_astropy.MinorBodyError
+    MinorBodyError
         If `f` returns NaN, the solution meets a singularity such as a collision, a fixed step is
         too long to follow it, or over a million steps are needed.
 

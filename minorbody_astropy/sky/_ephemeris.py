@@ -51,15 +51,16 @@ def ephemeris(  # type: ignore[misc]
 
     Parameters
     ----------
-    orbit : Orbit or Trajectory
+    orbit : `Orbit` or `Trajectory`
         One body or many.
-    time : ~astropy.time.Time or str
+    time : `~astropy.time.Time` or str
         The times of observation, in any scale and any order. Strings are UTC.
-    observer : str, ~astropy.coordinates.EarthLocation, ~astropy.coordinates.SkyCoord or Trajectory
+    observer : str, `~astropy.coordinates.EarthLocation`, coordinates or `Trajectory`
         An MPC observatory code or name (by default the geocentre), a planet or "moon", a place on
         the Earth (astroplan's ``Observer`` will do), or a spacecraft's `Trajectory`, or its
-        positions in GCRS, HCRS or ICRS. An array of sites gives one for each time.
-    model : str or Model, optional
+        positions as a `~astropy.coordinates.SkyCoord` in GCRS, HCRS or ICRS. An array of sites
+        gives one for each time.
+    model : str or `Model`, optional
         The force model; by default ``conf.model``, or that of a trajectory.
     extra : str or sequence of str, optional
         Further groups of columns, from "apparent", "horizon", "moon", "geometry", "comet",
@@ -68,24 +69,24 @@ def ephemeris(  # type: ignore[misc]
         ``dec`` and ``delta`` is not, since astropy measures its distance from the barycentre.
     precession : {"iau2006", "classical"}, optional
         The equator of the "apparent" columns: IAU 2006/2000A, or IAU 1976/1980.
-    min_altitude, max_sun_altitude : ~astropy.units.Quantity, optional
+    min_altitude, max_sun_altitude : `~astropy.units.Quantity`, optional
         Keep only the rows where the body is at least this high, or the Sun at most this high,
         without refraction. Either needs an observer on the ground, and adds the "horizon" columns.
-    max_mag : float or ~astropy.units.Quantity, optional
+    max_mag : float or `~astropy.units.Quantity`, optional
         Keep only the rows at least this bright, and those of bodies that have no magnitude.
     chunk_size : int, optional
         For a result too large to hold: return an iterator over tables of at most this many rows,
         each computed when it is asked for. One after another they make the usual table.
     workers : int, optional
         The number of threads; by default one for each core.
-    executor : ~concurrent.futures.Executor, optional
+    executor : `~concurrent.futures.Executor`, optional
         Where to run the propagation instead, such as a Dask cluster.
     progress : bool, optional
         Whether to show a progress bar; by default only for a long run on a terminal.
 
     Returns
     -------
-    ~astropy.table.QTable
+    `~astropy.table.QTable`
         A row for each orbit and time: orbit by orbit, with the times in the order and scale
         given. The columns are ``name``, ``time``, ``ra``, ``dec`` (astrometric, ICRF: corrected
         for light time alone, like a star catalogue), ``ra_rate`` (times cos dec), ``dec_rate``,

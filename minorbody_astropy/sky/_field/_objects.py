@@ -59,23 +59,23 @@ def objects_in_field(  # type: ignore[misc]
 
     Parameters
     ----------
-    orbit : Orbit
+    orbit : `Orbit`
         The catalogue to search.
-    center : ~astropy.coordinates.SkyCoord, table, image, or list of images
+    center : `~astropy.coordinates.SkyCoord`, table, image, or list of images
         The centres of circular fields, as directions in any frame. An image is the path of a FITS
         file, an HDU list, an HDU, a header, or a `~astropy.wcs.WCS` that has a ``pixel_shape``.
         Every chip of a mosaic is searched. A table of exposures, or the path of one, has the
         columns ``ra``, ``dec`` (ICRF, degrees) and either ``time`` (mid-exposure, UTC) or ``start``
         and ``exptime``. It may have ``radius`` and ``observer``; the arguments of those names stand
         in where it has none.
-    radius : ~astropy.units.Quantity
+    radius : `~astropy.units.Quantity`
         The angular radii of circular fields. Images take none.
-    time : ~astropy.time.Time or str
+    time : `~astropy.time.Time` or str
         The middle of each exposure. Strings are UTC. For images the default is the header's.
-    observer : str, ~astropy.coordinates.EarthLocation or ~astropy.coordinates.SkyCoord, optional
+    observer : str, `~astropy.coordinates.EarthLocation`, coordinates or `Trajectory`, optional
         As for `ephemeris`. The default is the geocentre, "500", or for an image with a header,
         the site that the header gives.
-    model : str or Model, optional
+    model : str or `Model`, optional
         The force model; by default ``conf.model``.
     extra : str or sequence of str, optional
         Further groups of columns, as for `ephemeris`.
@@ -90,14 +90,14 @@ def objects_in_field(  # type: ignore[misc]
         The fields are then searched some at a time, as their rows are asked for.
     workers : int, optional
         The number of threads; by default one for each core.
-    executor : ~concurrent.futures.Executor, optional
+    executor : `~concurrent.futures.Executor`, optional
         Where to run the search instead, such as a Dask cluster.
     progress : bool, optional
         Whether to show a progress bar; by default only for a long run on a terminal.
 
     Returns
     -------
-    ~astropy.table.QTable
+    `~astropy.table.QTable`
         A row for each body whose astrometric position is in a field, by field and then in the
         order of the catalogue. `center`, `radius`, `time` and `observer` broadcast, and ``field``
         is the index in their flattened shape, in the table, or in the list of images. The columns

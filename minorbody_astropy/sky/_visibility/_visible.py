@@ -49,7 +49,7 @@ def visible(
 
     Parameters
     ----------
-    orbit : Orbit
+    orbit : `Orbit`
         One orbit, or a whole catalogue.
     night : str, `datetime.date` or `~astropy.time.Time`
         The date of the evening, at the site. The night is sought between that day's noon and the
