@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from ..._units import KM_PER_AU, LIGHT_SPEED, Floats
+from ..._units import KM_PER_AU, LIGHT_SPEED, Booleans, Floats
 from ...planets._bodies import RADIUS_KM
 from ...planets._kernel import Kernel
-from .._vectors import angle_between, direction, norm
+from .._vectors import angle_between, direction, dot, norm
 
 # From farther away, in au, a body hides under 1% of the Sun's disc, which is 0.01 magnitudes.
 _REACH = {"earth": 0.1, "moon": 0.025}
 _NEAREST, _FARTHEST = 0.98, 1.12  # au from the Sun: the ends of those shadows through the year
+# From the axis of the Earth's shadow, in au: the Moon's orbit, a penumbra, and some to spare for
+# the day's turn of that axis.
+_WIDEST = 0.005
 
 
 def hidden_sun(
@@ -34,6 +37,16 @@ def hidden_sun(
         covered = _covered(_size("sun", r[rows]), _size(body, norm(offset)), apart)
         hidden[rows] = np.maximum(hidden[rows], covered)
     return hidden
+
+
+def may_be_shadowed(offset: Floats, path: Floats, sunlight: Floats) -> Booleans:
+    """Whether bodies that move by `path` from an `offset` from the Earth can meet either shadow.
+
+    `sunlight` (1, 3) is the direction in which that passes the Earth.
+    """
+    behind, room = dot(offset, sunlight), norm(path) + _WIDEST
+    aside = norm(offset - behind[:, None] * sunlight)
+    return (aside < room) & (behind > -room) & (behind < _REACH["earth"] + room)
 
 
 def _size(body: str, distance: Floats) -> Floats:

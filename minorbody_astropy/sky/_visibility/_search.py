@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._parts import slices
 from ..._tasks import Run
-from ..._units import KM_PER_AU, Floats, Integers
+from ..._units import KM_PER_AU, LIGHT_SPEED, Floats, Integers
 from ...dynamics._model import Model
 from ...dynamics._sampling import Samples, sample
 from ...frames._attitude import SPIN
@@ -16,6 +16,7 @@ from ...planets._bodies import RADIUS_KM
 from .._magnitudes import magnitude
 from .._night import Site, whole_seconds
 from .._rows._limits import Limits
+from .._rows._shadow import hidden_sun, may_be_shadowed
 from .._vectors import aberrate, angle_between, direction, dot, norm
 from .._viewpoint import Viewpoint
 from ._windows import Pieces, bright_part, windows
@@ -78,7 +79,7 @@ class NightSearch:
     @np.errstate(all="ignore")
     def _levels(self, whole: Samples) -> Integers:
         """How often to halve the night for each body. A halving quarters the error of a chord."""
-        view, errors = self._view(0), []
+        view, errors, shadowed = self._view(0), [], np.zeros(len(whole.status), bool)
         for end, toward in ((0, 1), (1, -1)):
             offset = whole.barycentric[:, end, :3] - view.position[end]
             path = toward * self._span * (whole.barycentric[:, end, 3:] - view.velocity[end])
@@ -89,7 +90,10 @@ class NightSearch:
             helio = whole.heliocentric[:, end]
             bend = (self._span * norm(helio[:, 3:])) ** 2 / norm(helio[:, :3]) / distance
             errors.append((sweep**2 + bend + parallax * (SPIN * self._span) ** 2) / 8)
+            if self._limits.max_mag is not None:
+                shadowed |= may_be_shadowed(offset, path, -direction(view.to_sun[[end]]))
         levels = np.ceil(np.log2(np.maximum(*errors) / _MOST_ERROR) / 2)
+        levels[shadowed] = _FINEST  # the edge of a shadow dims a body within minutes
         return np.nan_to_num(levels, nan=_FINEST).clip(0, _FINEST).astype(int)
 
     @np.errstate(invalid="ignore")
@@ -106,7 +110,7 @@ class NightSearch:
             for ends in (seen[:, :-1], seen[:, 1:])
         )
         pieces = Pieces(first, last - first, SPIN * step, view.latitude[0])
-        bright = self._bright_parts(offset, samples, photometry)
+        bright = self._bright_parts(offset, samples, photometry, view)
         found = windows(pieces, *bright, np.radians(self._limits.min_altitude or 0.0))
 
         start, stop, length, best, height = (field.reshape(bodies, count) for field in found)
@@ -127,7 +131,7 @@ class NightSearch:
         return Observable(index[rows], start, stop, step * length[rows].sum(axis=1), best, *states)
 
     def _bright_parts(
-        self, offset: Floats, samples: Samples, photometry: Photometry
+        self, offset: Floats, samples: Samples, photometry: Photometry, view: Viewpoint
     ) -> tuple[Floats, Floats]:
         bodies, nodes = samples.status.shape
         if self._limits.max_mag is None:
@@ -135,8 +139,14 @@ class NightSearch:
         from_sun = np.asfortranarray(samples.heliocentric[..., :3].reshape(-1, 3))
         phase = angle_between(direction(from_sun), direction(offset))
         each = Photometry(*(np.repeat(values, nodes) for values in photometry))
+        r, delta = norm(from_sun), norm(offset)
         with np.errstate(all="ignore"):
-            mag = magnitude(each, norm(from_sun), norm(offset), phase).reshape(bodies, nodes)
+            mag = magnitude(each, r, delta, phase)
+            if nodes > 2**_FINEST:  # as they are for every body that nears a shadow
+                emission = np.tile(view.days, bodies) - delta / LIGHT_SPEED
+                position = samples.barycentric[..., :3].reshape(-1, 3)
+                mag -= 2.5 * np.log10(1 - hidden_sun(view.kernel, emission, position, from_sun, r))
+        mag = mag.reshape(bodies, nodes)
         return bright_part(mag[:, :-1].ravel(), mag[:, 1:].ravel(), self._limits.max_mag)
 
 

@@ -14,6 +14,7 @@ from ..._tasks import Run
 from ..._time._scales import iso_text, time_from_days
 from ..._units import SECONDS_PER_DAY, Floats, strip
 from ...dynamics._failures import warn_failures
+from ...dynamics._lookalikes import warn_self_attraction
 from ...dynamics._model import Model, resolve_model
 from ...dynamics._sampling import Samples
 from ...orbits._orbit import Orbit, as_orbit
@@ -63,7 +64,8 @@ def visible(
         How low the Sun must be: −12° ends nautical twilight, and −18° astronomical twilight.
         `None` takes in the daytime too.
     max_mag : float, optional
-        The faintest V magnitude. A body whose magnitude is not known passes.
+        The faintest V magnitude. A body whose magnitude is not known passes, and one in the
+        shadow of the Earth or the Moon is as dim as `ephemeris` says.
     model, workers, executor, progress : optional
         As for `ephemeris`.
 
@@ -106,6 +108,7 @@ def visible(
     """
     orbit, model = as_orbit(orbit).ravel(), resolve_model(model)
     run = Run(workers, executor, progress)
+    warn_self_attraction(orbit, model)
     limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
     site, number = Site.of(observer, open_kernel(model.kernel)), night_number(night)
     darkness = 90.0 if limits.max_sun_altitude is None else limits.max_sun_altitude

@@ -146,3 +146,13 @@ def test_constellations_are_astropys():
     theirs = np.strings.strip(get_constellation(SkyCoord(coord)))
     assert np.mean(constellations(vectors) == theirs) > 0.998
     assert list(constellations(np.array([[0, 0, 1.0], [0, 0, -1.0]]))) == ["Ursa Minor", "Octans"]
+
+
+def test_a_body_is_lost_in_the_earths_shadow():
+    """At 2 km/s and 300,000 km behind the Earth, it crosses the umbra in over an hour."""
+    midnight = Time("2026-01-10", scale="tdb")
+    position, velocity = mb.planets.state("earth", midnight, origin="sun")
+    behind = position * (1 + 3e5 * u.km / np.linalg.norm(position))
+    faster = velocity * (1 + 2 * u.km / u.s / np.linalg.norm(velocity))
+    orbits = mb.Orbit.from_vectors(behind[np.newaxis], faster, midnight, H=25)
+    assert compare(orbits, "2026-01-09", "J04", max_mag=14)["interrupted"].tolist() == [True]
