@@ -20,7 +20,7 @@ from ..dynamics._trajectory import Trajectory, as_bodies
 from ..orbits._orbit import Orbit
 from ..planets._kernel import open_kernel
 from ._columns import group_names
-from ._observer import observer_at
+from ._observer import GEOCENTER, observer_at, observer_or_geocenter
 from ._rows._limits import Limits
 from ._table import ephemeris_table
 from ._uncertainty._covariance import sample_with_covariance, uncertain_orbits
@@ -34,7 +34,7 @@ def ephemeris(*arguments: Any, chunk_size: int, **options: Any) -> Iterator[QTab
 def ephemeris(  # type: ignore[misc]
     orbit: Orbit | Trajectory,
     time: Any,
-    observer: Any = "500",
+    observer: Any = GEOCENTER,
     *,
     model: str | Model | None = None,
     extra: str | Iterable[str] = (),
@@ -98,7 +98,8 @@ def ephemeris(  # type: ignore[misc]
     MinorBodyWarning
         If some orbits cannot be followed to every time. Their cells are masked. With
         "uncertainty", also if the force model may err by more than the sigmas, or if those have
-        grown too large to be carried linearly.
+        grown too large to be carried linearly. Also if `time` has a ``location`` and no `observer`
+        is given, since that location is not used.
 
     Examples
     --------
@@ -109,6 +110,7 @@ def ephemeris(  # type: ignore[misc]
     242.8833 deg, -13.4986 deg, altitude 47.6 deg
     """
     (orbit, model), time = as_bodies(orbit, model), as_time(time)
+    observer = observer_or_geocenter(observer, time)
     limits = Limits.from_arguments(min_altitude, max_sun_altitude, max_mag)
     groups, run = group_names(extra, limits.groups), Run(workers, executor, progress)
     if chunk_size is None:

@@ -10,7 +10,7 @@ import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
 from astropy.time import Time
 
-from .._errors import InputError, InputTypeError, UnknownNameError
+from .._errors import InputError, InputTypeError, UnknownNameError, warn
 from .._time._scales import tdb_days
 from .._units import Floats
 from ..dynamics._trajectory import Trajectory
@@ -26,6 +26,13 @@ from ._observers._observatories import (
 )
 from ._observers._spacecraft import is_tabulated, spacecraft_state
 from ._sites import as_site
+
+
+class _Unsaid(str):
+    """The default of an argument, which is told from the same text given on purpose."""
+
+
+GEOCENTER = _Unsaid("500")
 
 
 class Ground(NamedTuple):
@@ -47,6 +54,18 @@ class Observer(NamedTuple):
     days: Floats
     state: Floats  # (..., 6) barycentric; the velocity is NaN if a spacecraft's is not known
     ground: Ground | None = None
+
+
+def observer_or_geocenter(observer: Any, time: Time) -> Any:
+    """The ``observer`` argument. If none was given, warn of a time that has a place of its own."""
+    if observer is not GEOCENTER:
+        return observer
+    if time.location is not None and any(axis.value.any() for axis in time.location.geocentric):
+        warn(
+            "the time has a location, but the observer is the centre of the Earth: pass "
+            'observer=time.location, or observer="500" if the centre is meant'
+        )
+    return "500"
 
 
 def resolve_observer(observer: Any, time: Time, kernel: Kernel) -> Observer:

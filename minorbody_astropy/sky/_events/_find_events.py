@@ -17,6 +17,7 @@ from ..._units import strip
 from ...dynamics._model import Model
 from ...dynamics._trajectory import Trajectory, as_bodies
 from ...orbits._orbit import Orbit
+from .._observer import GEOCENTER
 from ._definitions import EVENTS, HORIZON_EVENTS, SLOW_STEP, find, visible_horizon
 from ._search import GROUND_STEP, Request, Scene, by_time, in_batches
 
@@ -26,7 +27,7 @@ def find_events(
     start: Time,
     stop: Time,
     events: str | Iterable[str],
-    observer: Any = "500",
+    observer: Any = GEOCENTER,
     *,
     horizon: u.Quantity | None = None,
     model: Model | str | None = None,

@@ -16,6 +16,7 @@ from ...dynamics._model import Model
 from ...dynamics._trajectory import Trajectory, as_bodies
 from ...orbits._orbit import Orbit
 from .._ephemeris import ephemeris
+from .._observer import GEOCENTER
 from .._stars import Stars, as_stars
 from .._vectors import spherical
 from .._viewpoint import Viewpoint
@@ -32,7 +33,7 @@ def occultations(
     stop: Time,
     *,
     within: u.Quantity | None = None,
-    observer: Any = "500",
+    observer: Any = GEOCENTER,
     model: Model | str | None = None,
     workers: int | None = None,
     executor: Executor | None = None,

@@ -22,7 +22,7 @@ from ...dynamics._trajectory import Trajectory
 from ...orbits._orbit import Orbit
 from ...orbits._states import Photometry
 from ...planets._kernel import open_kernel
-from .._observer import ground_observer, observer_shape
+from .._observer import ground_observer, observer_or_geocenter, observer_shape
 from .._rows._sightlines import Sightlines
 from .._table import ephemeris_table
 from .._vectors import direction, dot, norm
@@ -49,7 +49,7 @@ class Request(NamedTuple):
     def from_arguments(cls, start: Any, stop: Any, observer: Any, model: Model) -> "Request":
         """Those of a public function."""
         start = one_time(start, "start")
-        span = interval(start, stop)
+        span, observer = interval(start, stop), observer_or_geocenter(observer, start)
         ends, kernel = time_from_days(span), open_kernel(model.kernel)
         kernel.check_span(span)
         if np.prod(observer_shape(observer, ends)) != 1:

@@ -16,7 +16,7 @@ from ..._units import Floats, strip
 from ...dynamics._trajectory import Trajectory
 from ...frames._directions import icrs_directions
 from .._images._chips import Chip, as_images, for_each_image, read_images
-from .._observer import as_observer, observer_at, observer_shape
+from .._observer import GEOCENTER, as_observer, observer_at, observer_or_geocenter, observer_shape
 from ._table import is_exposure_table, read_exposures
 
 
@@ -61,7 +61,7 @@ def _circles(center: Any, radius: Any, time: Any, observer: Any) -> FieldList:
         raise InputError("center must be finite, and not masked")
     if not np.all((radius > 0) & np.isfinite(radius)):
         raise InputError("radius must be positive and finite")
-    observer = "500" if observer is None else observer
+    observer = observer_or_geocenter(GEOCENTER if observer is None else observer, time)
     shapes = shapes_of({"center": center, "radius": radius, "time": time})
     shape = common_shape(shapes | {"observer": observer_shape(observer, time)})
     time = np.broadcast_to(time, shape, subok=True)

@@ -6,6 +6,7 @@ from astropy.coordinates import FK5, GCRS, HCRS, ICRS, EarthLocation, SkyCoord
 from astropy.table import Table
 from astropy.time import Time
 
+import minorbody_astropy as mb
 from minorbody_astropy import MinorBodyError, planets
 from minorbody_astropy._units import AU_PER_DAY
 from minorbody_astropy.frames._orientation import time_orientation
@@ -199,3 +200,21 @@ def test_a_trajectory_must_show_the_path_at_every_time(minutes, message):
 def test_a_place_is_labelled_by_its_coordinates(lon, label):
     place = EarthLocation.from_geodetic(lon, 28.3, 2390)
     assert resolve_observer(place, TIMES, open_kernel("de200")).label == label
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        mb.ephemeris,
+        lambda orbit, time, **site: mb.find_events(orbit, time, time + u.day, "opposition", **site),
+        lambda orbit, time, **site: mb.objects_in_field(
+            orbit, SkyCoord(0, 0, unit="deg"), 1 * u.deg, time, **site
+        ),
+    ],
+)
+def test_the_location_of_a_time_is_not_dropped_in_silence(call):
+    orbit = mb.read_orbits("example:1994GK.csv")
+    time = Time("2008-04-03", location=EarthLocation.from_geodetic(-16.5, 28.3))
+    with pytest.warns(mb.MinorBodyWarning, match="observer=time.location"):
+        call(orbit, time)
+    assert call(orbit, time, observer="500").meta["observer"] == "500 (Geocentric)"
