@@ -109,7 +109,8 @@ def objects_in_field(  # type: ignore[misc]
     -----
     MinorBodyWarning
         If some orbits cannot be followed to every exposure. They are absent from those exposures.
-        Also if a header or a table can be read, but may have been meant otherwise.
+        Also if a header or a table can be read, but may have been meant otherwise. With `n_sigma`,
+        also if a region of uncertainty is too curved for its ellipse to say where it reaches.
 
     Examples
     --------

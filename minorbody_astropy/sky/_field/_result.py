@@ -14,7 +14,7 @@ from ...planets._kernel import open_kernel
 from .._exposures._fields import Exposures
 from .._images._chips import Chip
 from .._table import ephemeris_table
-from .._uncertainty._covariance import sample_with_covariance
+from .._uncertainty._covariance import sample_with_covariance, warn_if_curved
 from .._uncertainty._ellipses import reaches_outline
 from .._viewpoint import Viewpoint
 from ._clouds import with_clouds
@@ -50,6 +50,9 @@ def field_table(
         found = with_clouds(found, orbit, cones, sigmas, model, run)
 
     is_found = np.bincount(found.orbit, minlength=orbit.size) > 0
+    if sigmas and view.days.size:
+        # A curved region may reach a field that its ellipse misses.
+        warn_if_curved(orbit[~is_found], np.unique([view.days.min(), view.days.max()]), model, run)
     # Unpacking every name would take as long as the search.
     seen, owner = orbit[is_found], np.cumsum(is_found)[found.orbit] - 1
     covariance = None

@@ -16,6 +16,7 @@ from ._scatter import position_scatter
 
 # An error of the model gets no warning if it is smaller than good seeing, whatever the sigma.
 _NEGLIGIBLE = np.radians(0.5 / 3600)
+_MOST_ORBITS = 2**16  # with their derivatives at two times: some 50 MB
 
 
 def uncertain_orbits(orbit: Orbit | None, asker: str) -> Orbit:
@@ -71,6 +72,17 @@ def sample_with_covariance(
             orbit, whose, days[when], observer[when], offset, model, run
         )
     return seen, covariance
+
+
+def warn_if_curved(orbit: Orbit, days: Floats, model: Model, run: Run) -> None:
+    """Warn of the 1-D orbits whose region of uncertainty is no ellipse on some of the days."""
+    if orbit._covariance is None:
+        return
+    known = np.flatnonzero(np.isfinite(orbit._covariance.matrix[:, 0, 0]) & ~orbit._sampled)
+    for start in range(0, len(known), _MOST_ORBITS):
+        some, terms = orbit[known[start : start + _MOST_ORBITS]], orbit._covariance.terms
+        seen, jacobian = sample_with_partials(some._states(), days, model, run, terms=terms)
+        warn_doubts(some, days, seen, jacobian, model, run, negligible=np.inf)
 
 
 def linear_covariance(

@@ -92,3 +92,12 @@ def test_samples_stand_in_for_a_covariance():
     centers = SkyCoord(row["ra"], row["dec"] + [0, 2.7, 3.4] * sigma)
     found = mb.objects_in_field(sampled, centers, 0.05 * sigma, EPOCH, n_sigma=SIGMAS)
     assert found["field", "inside"].as_array().tolist() == [(0, True), (1, False)]
+
+
+def test_a_curved_region_is_not_missed_in_silence():
+    """An error of 1% in the speed spreads a body along much of its orbit in five years."""
+    orbit = main_belt(1).replace(covariance=np.diag([1e-12] * 3 + [1e-8] * 3))
+    pole = SkyCoord(0, 90, unit="deg", frame="barycentricmeanecliptic")
+    with pytest.warns(mb.MinorBodyWarning, match="no longer linear"):
+        found = mb.objects_in_field(orbit, pole, 1 * u.arcmin, EPOCH + 5 * u.yr, n_sigma=1)
+    assert not len(found)
