@@ -125,8 +125,8 @@ class Trajectory:
         Warns
         -----
         MinorBodyWarning
-            If the file is about the barycentre and has no Sun, and only one of it and the model
-            rests on DE200. The barycentres of DE200 and DE440 lie about 860 km apart.
+            If the file is about the barycentre and has no Sun, and was made with another planetary
+            ephemeris than the model's. The barycentres of DE200 and DE440 lie about 860 km apart.
         """
         if not isinstance(path, str | os.PathLike):
             raise InputTypeError(f"expected the path of an SPK file, not {type(path).__name__}")

@@ -19,7 +19,8 @@ from ._bodies import Bodies, asteroid_codes, codes_to_write, described, descript
 from ._records import BARYCENTER, KERNEL_CENTERS, SLACK, SUN, Origin, Records
 
 _LONGEST_CHAIN = 20  # of centres about centres; SPICE allows as many
-_NAMES_DE200 = re.compile(r"\bDE-?0?200(?!\d)")
+_EPHEMERIS_NAME = re.compile(r"\bDE-?0?([1-4]\d\d)(?!\d)")
+_TWINS = ({405, 406}, {430, 431}, {440, 441})  # each a short and a long version of one fit
 _PREAMBLE = """\
 Trajectories written by minorbody_astropy {version}.
 They are heliocentric, in ICRF axes (J2000), and in TDB.
@@ -132,19 +133,35 @@ def _spans(arc: Arc | None, start: float, stop: float) -> bool:
 
 
 def _check_barycenter(file: SpkFile, kernel: KernelName) -> None:
-    """Warn if one of the two rests on DE200 and the other does not."""
+    """Warn if the file names another ephemeris than the kernel. Few rest on DE200 unsaid."""
     ephemeris = open_kernel(kernel)
-    made_with_de200, is_de200 = (
-        bool(_NAMES_DE200.search(text.replace("LE-", " ")))
-        for text in (f"{file.comments} {file.sources}", str(ephemeris.file.sources))
+    named, own = (
+        _ephemerides(f"{file.comments} {file.sources}"),
+        _ephemerides(str(ephemeris.file.sources)),
     )
-    if made_with_de200 != is_de200:
-        warn(
-            f"{file.path.name} gives positions about the barycentre of the solar system, and has "
-            f"no Sun, which is taken from {ephemeris.name}. The barycentres of DE200 and DE440 lie "
-            f"about 860 km apart, and this file {'names' if made_with_de200 else 'does not name'} "
-            f'DE200: read it with the model "{"de200" if made_with_de200 else "de440"}"'
+    if 200 in named ^ own:
+        cause = (
+            "The barycentres of DE200 and DE440 lie about 860 km apart, and this file "
+            f"{'names' if 200 in named else 'does not name'} DE200: read it with the model "
+            f'"{"de200" if 200 in named else "de440"}"'
         )
+    elif named and own and named.isdisjoint(own):
+        cause = (
+            f"It was made with DE{max(named)}, whose barycentre may lie some 100 km from that "
+            f'one: if that matters, read it with Model(kernel="de{max(named)}.bsp"), a file from JPL'
+        )
+    else:
+        return
+    warn(
+        f"{file.path.name} gives positions about the barycentre of the solar system, and has no "
+        f"Sun, which is taken from {ephemeris.name}. {cause}"
+    )
+
+
+def _ephemerides(text: str) -> set[int]:
+    """The numbers of JPL's ephemerides that a text names, with their twins."""
+    named = {int(number) for number in _EPHEMERIS_NAME.findall(text)}
+    return named.union(*(twins for twins in _TWINS if named & twins))
 
 
 def file_content(records: Records, bodies: Bodies, model: str) -> bytes:

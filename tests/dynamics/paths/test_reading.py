@@ -161,7 +161,8 @@ def test_a_barycentric_file_is_told_of_the_wrong_barycentre(tmp_path):
 
 
 def test_names_and_magnitudes_come_from_the_comments(reference):
-    apophis = Trajectory.read(reference / "spk/99942_apophis_199_type21.bsp", model="de440")
+    with pytest.warns(mb.MinorBodyWarning, match="made with DE431"):
+        apophis = Trajectory.read(reference / "spk/99942_apophis_199_type21.bsp", model="de440")
     assert (apophis.name, *apophis._photometry[:2]) == ("99942 Apophis (2004 MN4)", 19.7, 0.25)
     chariklo = Trajectory.read(reference / "events/10199_chariklo_nima_type03.bsp", "chariklo")
     assert (chariklo.name, chariklo._photometry.H) == ("(10199) Chariklo", 6.7)
