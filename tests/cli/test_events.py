@@ -69,3 +69,20 @@ def test_an_spk_file_is_an_observer(minorbody, refused):
 
 def test_an_spk_file_needs_a_span(refused):
     assert "--start and --stop" in refused(f"propagate {APOPHIS} --at 2029-01-01 -o x.bsp")
+
+
+def test_a_site_in_the_settings_serves_where_the_help_says_so(minorbody):
+    stars = "--stars example:stars.csv --start 2027-01-09 --stop +1d"
+    circle = "--ra 19:44 --dec -21:30 --radius 30arcmin --at 2027-01-01"
+    with mb.conf.set_temp("observer", "568"):
+        assert "from 500 (Geocentric)" in minorbody(f"occultations {APOPHIS} {stars}").out
+        assert "from 568 (Maunakea)" in minorbody(f"field {APOPHIS} {circle}").out
+
+
+def test_the_chosen_columns_of_a_night_are_those_that_it_prints(minorbody):
+    line = "tonight example:orbits.ecsv --object Eros --observer 568 --night 2025-12-19"
+    (whole,) = minorbody(f"{line} --timezone Pacific/Honolulu").rows
+    (chosen,) = minorbody(f"{line} --timezone Pacific/Honolulu --columns start,best,stop").rows
+    assert chosen.split() == whole.split()[5:8]
+    minorbody(f"{line} --columns name,best -o night.ecsv")
+    assert QTable.read("night.ecsv").colnames == ["name", "time"]

@@ -9,6 +9,7 @@ import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
+from ..._config import conf
 from ..._errors import InputError
 from ..._tables import _measures
 from ...sky import objects_in_field
@@ -19,7 +20,9 @@ def register(commands: Any) -> None:
     """Add the command and its options."""
     parser = _options.add_command(commands, "field", run)
     _inputs.add_orbits(parser)
-    _options.add_observer(parser, "an image's own, or else 500")
+    _options.add_observer(
+        parser, "an image's or a table's own; with --ra, the site in your settings; or else 500"
+    )
     group = parser.add_argument_group(
         "fields", "Give --ra, --dec and --radius; or --image; or --exposures."
     )
@@ -76,6 +79,8 @@ def run(args: Namespace) -> None:
       minorbody field example:orbits.ecsv --exposures example:exposures.csv
     """
     _output.check_files(args)
+    if args.ra is not None and args.observer is None:
+        args.observer = conf.observer or "500"
     options = {"model": args.model, "n_sigma": args.n_sigma}
     options |= _observing.keywords(args) | _chunks.streaming(args)
     _check_usage(args)

@@ -40,7 +40,7 @@ def register(commands: Any) -> None:
         help="the largest miss to list, such as 0.5arcsec or 300km (default: the Earth's radius "
         "plus the body's)",
     )
-    _options.add_observer(parser)
+    _options.add_observer(parser, "500, even if your settings have a site")
     _options.add_span(parser, "a year on")
     _options.add_computing(parser)
     _output.add_output(parser, "the paths of the shadows on a map").add_argument(
@@ -77,7 +77,8 @@ def run(args: Namespace) -> None:
     _output.check_files(args)
     bodies, stars = _spk.selected_bodies(args), as_stars(args.stars, args.epoch)
     start, stop = _spk.span(args, _DAYS, bodies)
-    options = {"within": args.within, "observer": args.observer, "model": args.model}
+    observer = "500" if args.observer is None else args.observer
+    options = {"within": args.within, "observer": observer, "model": args.model}
 
     def chunks() -> Generator[QTable]:
         with _options.computing(args) as where:

@@ -18,6 +18,19 @@ from ...sky import visible
 from ...sky._night import Site, night_date, night_number
 from .. import _dates, _inputs, _options, _output, _values
 
+_SHOWN = (
+    "name",
+    "mag",
+    "start",
+    "best",
+    "stop",
+    "altitude",
+    "ra",
+    "dec",
+    "rate",
+    "constellation",
+    "moon_separation",
+)
 _NIGHTS_FROM_NOW = {"tonight": 0, **_dates.DAYS_FROM_TODAY}
 _SAME_ZONE = datetime.timedelta(hours=3.5)  # western China's clocks are furthest from the Sun's
 
@@ -79,7 +92,8 @@ def run(args: Namespace) -> None:
 
     Each object can be seen from "start" to "stop", and is highest at "best", to
     which the other columns refer. A * marks one that is lost for a while in
-    between. Printed times are local; those in an --output file are UTC.
+    between. Printed times are local. Those in an --output file are UTC, and "best"
+    is called "time" there.
 
     Examples
     --------
@@ -99,7 +113,8 @@ def run(args: Namespace) -> None:
     def chunks() -> Generator[QTable]:
         with _options.computing(args) as where:
             options = {"max_mag": args.max_mag, "model": args.model, **altitudes, **where}
-            yield visible(orbits, night, site.observer, **options)
+            table = visible(orbits, night, site.observer, **options)
+        yield _with_local_times(table, zone) if args.output is None else table
 
     def title(table: QTable) -> list[str]:
         heading = f"The night of {night} from {site.label}, model {table.meta['model']}"
@@ -109,14 +124,17 @@ def run(args: Namespace) -> None:
         limit = f"{args.max_sun_altitude:g} deg"
         return [heading, f"The Sun is below {limit} from {dusk} to {dawn}, local time ({zone})"]
 
-    def for_terminal(table: QTable) -> QTable:
-        start, best, stop = (_clocks(table[name], zone) for name in ("start", "time", "stop"))
-        stop = np.strings.add(stop, np.where(table["interrupted"], "*", ""))
-        clocks = {"start": start, "best": best, "stop": stop}
-        rest = ("altitude", "ra", "dec", "rate", "constellation", "moon_separation")
-        return QTable({n: table[n] for n in ("name", "mag")} | clocks | {n: table[n] for n in rest})
+    if args.columns and args.output is not None:
+        args.columns = ["time" if name == "best" else name for name in args.columns]
+    _output.deliver(chunks(), args, title, "sky_track", lambda table: table[_SHOWN])
 
-    _output.deliver(chunks(), args, title, "sky_track", for_terminal)
+
+def _with_local_times(table: QTable, zone: datetime.tzinfo) -> QTable:
+    """With ``start``, ``best`` and ``stop`` as the clocks read them. ``time`` stays in UTC."""
+    start, best, stop = (_clocks(table[name], zone) for name in ("start", "time", "stop"))
+    table["start"], table["best"] = start, best
+    table["stop"] = np.strings.add(stop, np.where(table["interrupted"], "*", ""))
+    return table
 
 
 def _night(text: str) -> int | str:
