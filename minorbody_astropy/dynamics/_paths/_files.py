@@ -135,11 +135,10 @@ def _spans(arc: Arc | None, start: float, stop: float) -> bool:
 def _check_barycenter(file: SpkFile, kernel: KernelName) -> None:
     """Warn if the file names another ephemeris than the kernel. Few rest on DE200 unsaid."""
     ephemeris = open_kernel(kernel)
-    named, own = (
-        _ephemerides(f"{file.comments} {file.sources}"),
-        _ephemerides(str(ephemeris.file.sources)),
-    )
-    if 200 in named ^ own:
+    named = _ephemerides(f"{file.comments} {file.sources}")
+    own = _ephemerides(str(ephemeris.file.sources))
+    own = own.union(*(twins for twins in _TWINS if own & twins))
+    if (200 in named) != (200 in own):
         cause = (
             "The barycentres of DE200 and DE440 lie about 860 km apart, and this file "
             f"{'names' if 200 in named else 'does not name'} DE200: read it with the model "
@@ -147,8 +146,9 @@ def _check_barycenter(file: SpkFile, kernel: KernelName) -> None:
         )
     elif named and own and named.isdisjoint(own):
         cause = (
-            f"It was made with DE{max(named)}, whose barycentre may lie some 100 km from that "
-            f'one: if that matters, read it with Model(kernel="de{max(named)}.bsp"), a file from JPL'
+            f"It was made with DE{max(named)}, whose barycentre may lie some 100 km from "
+            f"{ephemeris.name}'s: if that matters, download it from JPL and read this file with "
+            f'Model(kernel="de{max(named)}.bsp")'
         )
     else:
         return
@@ -159,9 +159,8 @@ def _check_barycenter(file: SpkFile, kernel: KernelName) -> None:
 
 
 def _ephemerides(text: str) -> set[int]:
-    """The numbers of JPL's ephemerides that a text names, with their twins."""
-    named = {int(number) for number in _EPHEMERIS_NAME.findall(text)}
-    return named.union(*(twins for twins in _TWINS if named & twins))
+    """The numbers of JPL's ephemerides that a text names."""
+    return {int(number) for number in _EPHEMERIS_NAME.findall(text)}
 
 
 def file_content(records: Records, bodies: Bodies, model: str) -> bytes:
