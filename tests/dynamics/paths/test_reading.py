@@ -1,6 +1,7 @@
 import gzip
 import pickle
 import struct
+from contextlib import nullcontext
 from pathlib import Path
 
 import astropy.units as u
@@ -59,7 +60,9 @@ def test_every_body_of_a_real_kernel_is_as_cspice_has_it(reference, tmp_path, na
     content = (reference / name).read_bytes()
     (whole := tmp_path / "whole.bsp").write_bytes(content + bytes(-len(content) % 1024))
     codes = list(SpkFile(whole).segments)
-    bodies = Trajectory.read(reference / name, codes, model="de440")
+    is_of_de431 = "ryugu" in name or "apophis_199" in name
+    with pytest.warns(mb.MinorBodyWarning, match="DE431") if is_of_de431 else nullcontext():
+        bodies = Trajectory.read(reference / name, codes, model="de440")
     with loaded(DE440, whole):
         for code, body in zip(codes, bodies, strict=True):
             start, stop = days_of(body.start), days_of(body.stop)

@@ -69,6 +69,8 @@ def test_the_one_seen_from_outeniqua_with_the_star_as_gaia_has_it(chariklo, obse
     [(EROS, "2026-01-01", 300, "500"), (APOPHIS, "2029-04-13", 2, "J04")],
 )
 def test_every_star_that_is_put_beside_the_track_is_found(orbit, start, days, observer):
+    # Without its covariance, or the flyby would bring a warning that DE200 errs by more.
+    orbit = mb.Orbit.from_vectors(orbit.position, orbit.velocity, orbit.epoch)
     rng = np.random.default_rng(5)
     time = Time(start, scale="tdb") + np.sort(rng.uniform(0, days, 200)) * u.day
     track = mb.ephemeris(orbit, time, observer, extra="geometry")

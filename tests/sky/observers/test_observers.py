@@ -206,7 +206,7 @@ def test_a_place_is_labelled_by_its_coordinates(lon, label):
     "call",
     [
         mb.ephemeris,
-        lambda orbit, time, **site: mb.find_events(orbit, time, time + u.day, "opposition", **site),
+        lambda orbit, time, **site: mb.find_events(orbit, time, "2008-04-04", "opposition", **site),
         lambda orbit, time, **site: mb.objects_in_field(
             orbit, SkyCoord(0, 0, unit="deg"), 1 * u.deg, time, **site
         ),
