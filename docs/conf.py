@@ -31,8 +31,8 @@ html_static_path = ["_static"]
 html_css_files = ["wide.css"]
 html_logo = html_favicon = None
 html_theme = "pydata_sphinx_theme"
-html_theme_options = {"secondary_sidebar_items": ["page-toc"]}
-html_sidebars = {"tutorial": []}
+html_theme_options = {"secondary_sidebar_items": ["page-toc"], "header_links_before_dropdown": 6}
+html_sidebars = {"install": [], "tutorial": [], "release-notes": []}
 
 automodapi_inheritance_diagram = False
 plot_include_source = True

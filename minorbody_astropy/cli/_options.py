@@ -14,7 +14,6 @@ from .._config import conf
 from .._errors import InputError, import_extra
 from ..dynamics._model import NAMED_MODELS
 from . import _dates, _values
-from ._inputs import add_orbits, selected_orbits  # noqa: F401
 
 _CONNECTION_SECONDS = 10
 

@@ -8,7 +8,7 @@ import astropy.units as u
 from astropy.table import QTable
 
 from ...dynamics import close_approaches
-from .. import _options, _output, _spk, _values
+from .. import _inputs, _options, _output, _spk, _values
 
 _DAYS = 3653
 _FOR_FILES = ("xi", "zeta", "xi_sigma", "zeta_sigma", "index")
@@ -17,7 +17,7 @@ _FOR_FILES = ("xi", "zeta", "xi_sigma", "zeta_sigma", "index")
 def register(commands: Any) -> None:
     """Add the command and its options."""
     parser = _options.add_command(commands, "approaches", run)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     parser.add_argument(
         "--body",
         action="extend",

@@ -9,7 +9,7 @@ from astropy.time import Time
 
 from ..._errors import InputError, LimitError
 from ..._units import SECONDS_PER_DAY
-from .. import _dates, _options, _output, _values
+from .. import _dates, _inputs, _options, _output, _values
 
 _DAYS, _STEPS = 3653, 200
 _MAX_ROWS = 1_000_000  # a study is computed whole
@@ -53,13 +53,13 @@ def register(commands: Any) -> None:
     _add_kernel(parser, "--reference", "de440", "the one to measure against")
 
     parser = _add_study(studies, _force_models)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     _options.add_observer(parser)
     group = _options.add_computing(parser, default_model="classical")
     _options.add_model(group, "--reference", "the model to measure against", "de200")
 
     parser = _add_study(studies, _cross_validation)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     _add_kernel(parser, "--kernel", "de200", "de200, de440 or an SPK file")
     _options.add_workers(parser.add_argument_group("computation"))
 
@@ -116,7 +116,7 @@ def _force_models(args: Namespace) -> None:
     --------
       minorbody compare force-models example:1994GK.csv --start 2004-01-01 --step 1y
     """
-    orbits = _options.selected_orbits(args)
+    orbits = _inputs.selected_orbits(args)
     time, models = _times(args, len(orbits)), {"model": args.model, "reference": args.reference}
     with _options.computing(args) as where:
         _study("force_models", args, orbits, time, args.observer, **models, **where)
@@ -130,7 +130,7 @@ def _cross_validation(args: Namespace) -> None:
       minorbody compare cross-validation example:1994GK.csv \
           --start 2004-01-01 --stop +60d --step 10d
     """
-    orbits = _options.selected_orbits(args)
+    orbits = _inputs.selected_orbits(args)
     if len(orbits) != 1:
         raise InputError(
             f"this study takes one orbit: choose among the {len(orbits):,} with --object"

@@ -15,7 +15,7 @@ from ...io._write_orbits import ORBIT_SUFFIXES
 from ...planets._kernel import open_kernel
 from ...risk import ImpactRisks, impact_risk
 from ...risk._scales import JOULES_PER_MEGATON
-from .. import _dates, _options, _output, _values
+from .. import _dates, _inputs, _options, _output, _values
 
 _CENTURY = 36525
 _MEGATON = u.def_unit("Mt", JOULES_PER_MEGATON * u.J)
@@ -28,7 +28,7 @@ _EXACT_SUFFIXES = {suffix: kind for suffix, kind in ORBIT_SUFFIXES.items() if su
 def register(commands: Any) -> None:
     """Add the command and its options."""
     parser = _options.add_command(commands, "risk", run)
-    _options.add_orbits(parser)
+    _inputs.add_orbits(parser)
     parser.add_argument(
         "--body", default="earth", help="earth, moon, any planet or pluto (default: earth)"
     )
@@ -85,7 +85,7 @@ def run(args: Namespace) -> None:
     _output.check_file(args.corridor, args.overwrite)
     _output.check_file(args.impactors, args.overwrite, _EXACT_SUFFIXES)
     start, stop = _span(args)
-    orbits = _options.selected_orbits(args)
+    orbits = _inputs.selected_orbits(args)
     with _options.computing(args) as where:
         risks = impact_risk(
             orbits,
