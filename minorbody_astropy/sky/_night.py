@@ -13,6 +13,7 @@ from .._config import conf, settings_file
 from .._errors import InputError
 from .._time._scales import one_time, tdb_days, time_from_days, to_days, utc_jd
 from .._units import J2000, SECONDS_PER_DAY, Floats
+from ..dynamics._trajectory import Trajectory
 from ..planets._kernel import Kernel, open_kernel
 from ._sites import as_site
 from ._viewpoint import Viewpoint
@@ -38,6 +39,8 @@ class Site(NamedTuple):
             observer = _configured(observer)
         if isinstance(observer, str):
             observer = as_site(observer)
+        if isinstance(observer, Trajectory):
+            raise InputError("a night needs a site on the ground, not a trajectory")
         kernel = kernel or open_kernel("de200")
         view = Viewpoint(
             observer, time_from_days(np.array([(kernel.start + kernel.stop) / 2])), kernel

@@ -10,7 +10,7 @@ from astropy.time import Time
 from .._errors import InputError, unknown_name
 from .._time._grid import on_grid
 from .._time._scales import time_from_days, tt_days
-from .._units import J2000, LIGHT_SPEED, Floats, Integers
+from .._units import J2000, KM_PER_AU, LIGHT_SPEED, Floats, Integers
 from ..frames._chain import to_true_equator
 from ..frames._turns import matrix
 from ..planets._kernel import Kernel
@@ -18,6 +18,8 @@ from ._observer import Observer, resolve_observer
 from ._vectors import aberrate, direction, dot, norm
 
 _NUTATION_GRID = 0.5  # days; a cubic on this grid follows IAU 2000A to 0.05 mas
+# From the Earth's centre. What is deeper than this is the geocentre, or has its units wrong.
+_DEEPEST = 6000 / KM_PER_AU
 
 
 def _nutation(days: Floats) -> Floats:
@@ -115,7 +117,7 @@ class Viewpoint:
 
     def ground(self) -> Floats:
         """The site, in the ITRS. An observer who has no horizon is refused."""
-        if self._ground is None or not self._ground.site.any(axis=-1).all():
+        if self._ground is None or (erfa.pm(self._ground.site) < _DEEPEST).any():
             raise InputError(
                 f'the "horizon" columns need a site on the ground, not {self.label}: give an '
                 "observatory's code or an EarthLocation as the observer"

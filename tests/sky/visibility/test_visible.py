@@ -156,3 +156,11 @@ def test_a_body_is_lost_in_the_earths_shadow():
     faster = velocity * (1 + 2 * u.km / u.s / np.linalg.norm(velocity))
     orbits = mb.Orbit.from_vectors(behind[np.newaxis], faster, midnight, H=25)
     assert compare(orbits, "2026-01-09", "J04", max_mag=14)["interrupted"].tolist() == [True]
+
+
+def test_what_is_not_on_the_ground_has_no_night():
+    kilometres_as_metres = EarthLocation(4181, 858, 4724, unit="m")
+    path = mb.Trajectory.from_orbit(ORBITS["Eros"], "2025-12-19", "2025-12-21")
+    for observer in (kilometres_as_metres, path):
+        with pytest.raises(mb.MinorBodyError, match="site on the ground"):
+            mb.visible(ORBITS, "2025-12-19", observer)
