@@ -78,8 +78,9 @@ def close_approaches(
         ``impact``
             Whether the row is where the orbit meets the sphere of the body's equatorial radius.
         ``xi``, ``zeta``
-            Öpik's coordinates on the b-plane, in km. ζ points against the body's heliocentric
-            motion, so that a late arrival has a larger ζ.
+            In km, where the orbit would cross the b-plane if the body did not attract it. That is
+            the plane through the body's centre that faces the incoming orbit. In these axes of
+            Öpik's, ζ points against the body's heliocentric motion: a late arrival has a larger ζ.
         ``index``
             Of the orbit in ``orbit.ravel()``.
         ``time_sigma``, ``distance_sigma``, ``xi_sigma``, ``zeta_sigma``

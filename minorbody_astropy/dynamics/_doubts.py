@@ -9,9 +9,10 @@ from .._errors import first_few, warn
 from .._tasks import Run
 from .._time._scales import iso_date
 from .._units import GAUSS_GM, KM_PER_AU, LIGHT_SPEED, Floats, Integers
+from ..orbits._covariance import displaced
 from ..orbits._elements import to_elements
 from ..orbits._orbit import Orbit
-from ..orbits._states import NONGRAV_COLUMNS, States
+from ..orbits._states import States
 from ..planets._kernel import open_kernel
 from ._model import Model
 from ._sampling import Samples, sample
@@ -164,9 +165,7 @@ def _probes(
     variances, axes = np.linalg.eigh(worst @ gain)
     steps = _PROBE * np.matvec(gain, axes[..., -1]) / np.sqrt(variances[:, -1:])
     probes, both = orbit._states().take(np.tile(involved, 2)), np.vstack([steps, -steps])
-    probes.state[:] += both[:, :6]
-    if probes.nongrav is not None:
-        probes.nongrav[:, [NONGRAV_COLUMNS.index(term) for term in terms]] += both[:, 6:]
+    probes = probes._replace(**displaced(probes.state, probes.nongrav, terms, both))
     return probes, steps, np.searchsorted(involved, owner)
 
 

@@ -13,12 +13,12 @@ from ..dynamics import propagate
 from ..dynamics._partials import sample_with_partials
 from ..dynamics._sampling import sample
 from ..orbits._lookup import is_comet
-from ..orbits._nongrav import INVERSE_SQUARE, WATER_ICE
+from ..orbits._nongrav import INVERSE_SQUARE, NO_TERMS, WATER_ICE
 from ..orbits._orbit import Orbit
 from ..orbits._states import Photometry, States, Status
 from ..planets._kernel import open_kernel
 from . import _verdict
-from ._arcs import RADAR, Arcs
+from ._arcs import RADAR, Arcs, Rows
 from ._correction._linear import REJECT, excess
 from ._correction._trials import ORBIT, SERIAL, Forces, Trials, compare, states
 from ._initial._starts import NO_ORBIT, SPANS, best_windows
@@ -139,19 +139,17 @@ def _templates(
         starts = task.starts.take(live)
         if starts.nongrav is not None:
             # In an array where some orbits have terms, the others hold zeros and the default law.
-            own = (starts.nongrav != [0, 0, 0, 0, *INVERSE_SQUARE.values()]).any(axis=1)
+            own = (starts.nongrav != list(NO_TERMS.values())).any(axis=1)
             own &= np.isfinite(starts.epoch)
-            orbits["parameters"][own, 6:], orbits["law"][own] = np.split(
-                starts.nongrav[own], [4], axis=1
-            )
+            orbits["parameters"][own, 6:] = starts.nongrav[own, :4]
+            orbits["law"][own] = starts.nongrav[own, 4:]
         if (index := np.flatnonzero(np.isfinite(starts.epoch))).size:
             orbits["epoch"] = epoch = _first_windows(arcs.places())[1]
             model, owner = task.forces.model, np.arange(len(index))
             there = sample(starts.take(index), epoch[index], model, SERIAL, owner=owner)
-            orbits["parameters"][index, :6], started[index] = there.heliocentric, there.status == 0
-            for i, status in zip(
-                index[there.status > 0], there.status[there.status > 0], strict=True
-            ):
+            lost = there.status != Status.OK
+            orbits["parameters"][index, :6], started[index] = there.heliocentric, ~lost
+            for i, status in zip(index[lost], there.status[lost], strict=True):
                 errors[int(live[i])] = InputError(
                     f"start cannot be followed to the observations of {iso_date(epoch[i])} "
                     f"({Status(status).name.lower()}); leave it out, or change the model"
@@ -188,16 +186,16 @@ def _report(
             moved = propagate(orbit, time_from_days(days[i]), model=best.forces.model, workers=1)
             solved.samples[int(index[i])] = moved._fields.samples
 
-    rows, residuals = best.rows, solved.residuals
-    measured = np.isfinite(rows["sigma"])
-    residuals["miss"][rows["row"]] = np.where(measured, rows["miss"], np.nan)
-    residuals["sigma"][rows["row"]], residuals["radar"][rows["row"]] = (
-        rows["sigma"],
-        rows["kind"] == RADAR,
-    )
-    residuals["used"][rows["row"]] = (
-        rows["used"] & np.isfinite(rows["miss"][:, 0]) & measured.any(axis=1)
-    )
+    _store_residuals(best.rows, solved.residuals)
+
+
+def _store_residuals(rows: Rows, residuals: NDArray[Any]) -> None:
+    """Put what the fit made of each row in that row's place in the table."""
+    place, measured = rows["row"], np.isfinite(rows["sigma"])
+    residuals["miss"][place] = np.where(measured, rows["miss"], np.nan)
+    residuals["sigma"][place] = rows["sigma"]
+    residuals["radar"][place] = rows["kind"] == RADAR
+    residuals["used"][place] = rows["used"] & np.isfinite(rows["miss"][:, 0]) & measured.any(axis=1)
 
 
 def _ranged(best: Trials, index: int) -> Orbit | None:
@@ -210,10 +208,7 @@ def _ranged(best: Trials, index: int) -> Orbit | None:
     ):
         return None  # ranging knows neither force terms nor radar
     if (orbit := representative(trial.rows, trial.forces.model)) is not None:
-        trial.orbits["epoch"], trial.orbits["parameters"][:, :6] = (
-            orbit._fields.epoch,
-            orbit._fields.state,
-        )
+        trial.orbits["epoch"], trial.state[:] = orbit._fields.epoch, orbit._fields.state
         compare(trial, partials=False)
         trial.rows["used"] = trial.rows["chi2"] < REJECT * excess(trial)
         best.put(np.array([index]), trial)
@@ -229,16 +224,11 @@ def _judged(outcomes: Outcomes, comet: Booleans) -> tuple[Booleans, Objections]:
     trials = best if len(determined) == best.size else best.take(determined)
     forces[determined] = missing_forces(trials, comet[determined], troubled[determined])
 
-    advised = (
-        misfit
-        + "; "
-        + np.where(
-            forces != "", forces + "; else check that they are of one object", _verdict.ADVICE
-        )
+    advice = np.where(
+        forces != "", forces + "; else check that they are of one object", _verdict.ADVICE
     )
-    failure = _verdict.either(
-        np.where(misfit != "", advised, ""), left_open, np.where(hangs, unlinked, "")
-    )
+    advised = np.where(misfit != "", misfit + "; " + advice, "")
+    failure = _verdict.either(advised, left_open, np.where(hangs, unlinked, ""))
     converged = failure == ""
     both = np.where((forces != "") & (unlinked != ""), unlinked + ", or else " + forces, "")
     caveat = _verdict.either(both, forces, unlinked, _verdict.rejected_echoes(best))
@@ -252,10 +242,8 @@ def _central_days(best: Trials) -> Floats:
     arcs, days, reached = best.arcs, best.rows["day"], np.isfinite(best.rows["miss"][:, 0])
     median = np.nan_to_num(arcs.median(days, reached))
     midnight = np.floor(median) + 0.5
-    first, last = (
-        -arcs.max(np.where(reached, -days, -np.inf)),
-        arcs.max(np.where(reached, days, -np.inf)),
-    )
+    first = -arcs.max(np.where(reached, -days, -np.inf))
+    last = arcs.max(np.where(reached, days, -np.inf))
     return np.where((first <= midnight) & (midnight <= last), midnight, median)
 
 

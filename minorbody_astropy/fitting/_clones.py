@@ -7,9 +7,8 @@ import numpy as np
 from .._errors import InputError, first_few
 from .._limits import check_rows
 from .._units import Floats
-from ..orbits._covariance import Covariance, correlation_roots
+from ..orbits._covariance import Covariance, correlation_roots, displaced
 from ..orbits._orbit import Orbit, as_orbit
-from ..orbits._states import NONGRAV_COLUMNS
 
 
 def sample_orbits(orbit: Orbit, size: int, rng: np.random.Generator | int | None = None) -> Orbit:
@@ -45,7 +44,7 @@ def sample_orbits(orbit: Orbit, size: int, rng: np.random.Generator | int | None
     (1000,)
     """
     orbit = as_orbit(orbit)
-    if not isinstance(size, Integral) or size < 0:
+    if not isinstance(size, Integral) or isinstance(size, bool) or size < 0:
         raise InputError(f"size must be a whole number of clones, not {size!r}")
     check_rows(orbit.size * size, "the clones")
     flat, rng = orbit.ravel(), generator(rng)
@@ -66,7 +65,9 @@ def sample_orbits(orbit: Orbit, size: int, rng: np.random.Generator | int | None
 
 
 def generator(rng: np.random.Generator | int | None) -> np.random.Generator:
-    """The argument `rng`."""
+    """The argument `rng`, as a generator that can spawn others."""
+    if isinstance(rng, np.random.RandomState):  # numpy's older kind, which cannot
+        return np.random.default_rng(rng.randint(2**31, size=4))
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
@@ -78,12 +79,8 @@ def _from_covariance(orbits: Orbit, size: int, rng: np.random.Generator) -> Orbi
     fields, covariance = column._fields, column._covariance or Covariance(np.empty((0, 1, 6, 6)))
     root = square_root(covariance.matrix[:, 0])
     shift = rng.standard_normal((len(orbits), size, root.shape[-1])) @ root.mT
-    nongrav = fields.nongrav
-    if nongrav is not None and covariance.terms:
-        nongrav = np.repeat(nongrav, size, axis=1)
-        nongrav[..., [NONGRAV_COLUMNS.index(term) for term in covariance.terms]] += shift[..., 6:]
-    state = fields.state + shift[..., :6]
-    return column._replace(state=state, nongrav=nongrav, covariance=None, samples=None)
+    moved = displaced(fields.state, fields.nongrav, covariance.terms, shift)
+    return column._replace(**moved, covariance=None, samples=None)
 
 
 def _from_samples(orbits: Orbit, size: int, rng: np.random.Generator) -> Orbit:

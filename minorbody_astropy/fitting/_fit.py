@@ -23,7 +23,7 @@ from ._block import Solved, Task, fit_block
 from ._correction._trials import Forces
 from ._initial._given import Starts, matched_starts
 from ._measurements._biases import resolve_bias_table
-from ._measurements._columns import observation_table
+from ._measurements._columns import column_text, observation_table
 from ._prepare import left_out_notice, objects
 from ._result import OrbitFit
 from ._results import OrbitFits
@@ -183,34 +183,61 @@ def fit_quietly(table: QTable, model: Model) -> OrbitFit | None:
     """The least-squares fit of one object, with no warning and no ranging; None if it has none."""
     task = _task(table, False, model, None, (), None)._replace(ranged=False)
     solved = fit_block(task)
-    return (
-        None
-        if solved.errors
-        else OrbitFits._new(table, np.zeros(len(table), int), solved, (), None)[0]
-    )
+    if solved.errors:
+        return None
+    return OrbitFits._new(table, np.zeros(len(table), int), solved, (), None)[0]
 
 
 def _task(table: QTable, split: bool, model: Any, epoch: Any, fit: Any, bias_table: Any) -> Task:
     """The work as a whole, after a check of the arguments."""
-    model, asked = resolve_model(model), [fit] if isinstance(fit, str) else list(fit)
-    for term in asked:
-        if term not in _TERMS:
-            raise unknown_name("force term", term, _TERMS)
-    if asked and not model.nongrav:
+    model, terms = resolve_model(model), _force_terms(fit)
+    if terms and not model.nongrav:
         raise InputError(f'the model {model} has no non-gravitational force to fit; use "de200"')
     day = None if epoch is None else one_day(epoch, "epoch")
     if day is not None and model.planets:
         open_kernel(model.kernel).check_span(day)
-    forces = Forces(portable(model), tuple(term for term in _TERMS if term in asked))
-    return Task(table, split, not split, forces, None, None, day, resolve_bias_table(bias_table))
+    return Task(
+        table=_without_masked_times(table),
+        split=split,
+        ranged=not split,
+        forces=Forces(portable(model), terms),
+        starts=None,
+        comet=None,
+        epoch=day,
+        bias_table=resolve_bias_table(bias_table),
+    )
+
+
+def _force_terms(fit: Any) -> tuple[str, ...]:
+    """The argument `fit`, in the order of the covariance's rows."""
+    if fit is None:
+        return ()
+    asked = list(fit) if np.iterable(fit) and not isinstance(fit, str) else [fit]
+    for term in asked:
+        if term not in _TERMS:
+            raise unknown_name("force term", term, _TERMS)
+    return tuple(term for term in _TERMS if term in asked)
+
+
+def _without_masked_times(table: QTable) -> QTable:
+    """Mark the rows that have no time by their kind, since a pickled `Time` loses its mask."""
+    time = table["time"]
+    if not (isinstance(time, Time) and time.masked):
+        return table
+    kind = column_text(table["kind"], "optical") if "kind" in table.colnames else "optical"
+    table = table.copy(copy_data=False)
+    table["time"], table["kind"] = time.unmasked, np.where(time.mask, "incomplete", kind)
+    return table
 
 
 def _solve(whole: Task, owner: Integers, count: int, starts: Starts | None, run: Run) -> Solved:
     """Cut the work into blocks of whole objects, and put their results together."""
     order = np.argsort(owner, kind="stable")
     ends = np.append(0, np.cumsum(np.bincount(owner, minlength=count)))
+    shared_out = run.threads > 1 or run.executor is not None
     size = np.clip(len(owner) // (4 * run.threads), _FEWEST_ROWS, _MOST_ROWS)
-    size = _MOST_ROWS if run.threads == 1 and run.executor is None else size
+    size = size if shared_out else _MOST_ROWS
+    # The first object of each block, and then the end.
     cuts = np.append(np.unique(ends[:-1] // size, return_index=True)[1] if count else 0, count)
     blocks = len(cuts) - 1
 
@@ -233,23 +260,25 @@ def _solve(whole: Task, owner: Integers, count: int, starts: Starts | None, run:
         for k, part in results:
             parts[k] = part
             bar.advance(len(part.fits))
-    if blocks == 1:
-        return parts[0]
-    fits, covariance, names, messages, errors, residuals, left_out, _ = zip(*parts, strict=True)
-    back = np.argsort(order)
+    return parts[0] if blocks == 1 else _joined(parts, cuts[:-1].tolist(), np.argsort(order))
+
+
+def _joined(parts: list[Solved], firsts: list[int], table_order: Integers) -> Solved:
+    """The results of blocks that begin with the objects `firsts`, with rows in `table_order`."""
+    errors = {
+        first + i: error
+        for first, part in zip(firsts, parts, strict=True)
+        for i, error in part.errors.items()
+    }
     return Solved(
-        np.concatenate(fits),
-        np.concatenate(covariance),
-        np.concatenate(names),
-        np.concatenate(messages),
-        {
-            int(cut) + i: e
-            for cut, found in zip(cuts, errors, strict=False)
-            for i, e in found.items()
-        },
-        np.concatenate(residuals)[back],
-        np.concatenate(left_out)[back],
-        {},
+        fits=np.concatenate([part.fits for part in parts]),
+        covariance=np.concatenate([part.covariance for part in parts]),
+        names=np.concatenate([part.names for part in parts]),
+        messages=np.concatenate([part.messages for part in parts]),
+        errors=errors,
+        residuals=np.concatenate([part.residuals for part in parts])[table_order],
+        left_out=np.concatenate([part.left_out for part in parts])[table_order],
+        samples={},  # only fit_orbit ranges, and it has one block
     )
 
 

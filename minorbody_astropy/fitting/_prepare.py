@@ -191,10 +191,8 @@ def _sites(columns: Columns, station: Any, known: dict[str, Floats]) -> Floats:
 
 def _geocentric(columns: Columns, station: Any, site: Floats, time: Time) -> Floats:
     """Each observer's position: from the row if it has one, and else that of its `site`."""
-    roving, in_space = (
-        _vectors(columns, "observer_location"),
-        _vectors(columns, "observer_position"),
-    )
+    roving = _vectors(columns, "observer_location")
+    in_space = _vectors(columns, "observer_position")
     position = terrestrial_to_geocentric(np.where(np.isnan(roving), site, roving), time)[:, :3]
     position = np.where(np.isnan(in_space), position, in_space)
 

@@ -108,14 +108,13 @@ class OrbitFit:
 
     def _summary(self) -> list[str]:
         used, radar = np.asarray(self.residuals["used"]), np.isfinite(self._echoes).any(axis=1)
-        lines, fitted = (
-            ["Converged" if self.converged else "NOT CONVERGED"],
-            np.isfinite(self._angles[:, 0]),
-        )
+        fitted = np.isfinite(self._angles[:, 0])
+        lines = ["Converged" if self.converged else "NOT CONVERGED"]
         if used.any():
             days = tdb_days(self.residuals["time"][used])
             lines[0] += f": RMS {self.rms:.2f}"
-            lines[0] += f", reduced χ² {self.reduced_chi2:.2f}" * bool(self.reduced_chi2 >= 0)
+            if not np.isnan(self.reduced_chi2):
+                lines[0] += f", reduced χ² {self.reduced_chi2:.2f}"
             counts = _tally(
                 {"used": used & fitted, "rejected": fitted & ~used, "left out": ~fitted & ~radar}
             )

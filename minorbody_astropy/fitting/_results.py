@@ -178,11 +178,10 @@ class OrbitFits:
     def _brief(self) -> QTable:
         """The summary with the gist of each message, and no control characters."""
         table = self.summary
-        table["name"] = [printable(name) for name in table["name"].tolist()] or table["name"]
         gists = (text.removeprefix("no reliable orbit: ") for text in table["message"].tolist())
-        table["message"] = [printable(re.split("[;:]", text)[0]) for text in gists] or table[
-            "message"
-        ]
+        if len(table):  # an empty list would make a column of numbers
+            table["name"] = [printable(name) for name in table["name"].tolist()]
+            table["message"] = [printable(re.split("[;:]", text)[0]) for text in gists]
         table.remove_column("index")
         return table
 
@@ -221,9 +220,8 @@ class OrbitFits:
         values, radar = np.hstack([rows["miss"], rows["sigma"]]), rows["radar"][:, None]
         angles = dress(np.where(radar, np.nan, values), u.arcsec).T
         columns = leading | {name: sources[name][index] for name in ("time", "observer")}
-        columns |= dict(zip(_names("ra", "dec"), angles, strict=True)) | {
-            "used": rows["used"].copy()
-        }
+        columns |= dict(zip(_names("ra", "dec"), angles, strict=True))
+        columns["used"] = rows["used"].copy()
         if radar.any():
             echoes, frequency = np.where(radar, values, np.nan), sources["frequency"][index, None]
             delay = dress(echoes[:, ::2], u.us).T

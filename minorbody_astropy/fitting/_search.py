@@ -1,6 +1,6 @@
 """One way of starting after another, until each object has an orbit that explains its arc."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,15 +78,10 @@ def search(arcs: Arcs, templates: NDArray[Any], started: Booleans, forces: Force
             outcomes = outcomes.take(np.flatnonzero(~outcomes.explained | _beyond_doubt(outcomes)))
         index, cost = outcomes.best.orbits["object"], outcomes.score
         better = outcomes.explained | ~(cost >= least[index])
-        confirmed = (np.abs(cost - least[index]) < 1) & (
-            (outcomes.unlinked == "") | (outcomes.best.arcs.sizes > _LONG_ARC)
-        )
-        pending[
-            index[
-                outcomes.explained
-                | (confirmed & (not quick or outcomes.best.arcs.sizes > _LONG_ARC))
-            ]
-        ] = False
+        same_place = np.abs(cost - least[index]) < 1
+        long_arc = outcomes.best.arcs.sizes > _LONG_ARC
+        confirmed = same_place & (long_arc | ((outcomes.unlinked == "") & (not quick)))
+        pending[index[outcomes.explained | confirmed]] = False
         chosen[index[better]] = sum(len(seen.score) for seen in found) + np.flatnonzero(better)
         least[index[better]] = np.nan_to_num(cost[better], nan=np.inf)
         found.append(outcomes)
@@ -118,9 +113,8 @@ def _attempts(
         lasts = places.rows["day"][windows.last] - places.rows["day"][windows.first]
         fit = pending[windows.object] & (windows.nights >= _QUICK_NIGHTS) & (lasts >= _QUICK_DAYS)
         if fit.any():
-            states, misfit, _ = best_triplets(
-                places, windows := windows.take(fit), thorough=thorough
-            )
+            windows = windows.take(fit)
+            states, misfit, _ = best_triplets(places, windows, thorough=thorough)
             alone = (misfit[:, 0] < _QUICK_MISFIT) & (misfit[:, 1] > misfit[:, 0] + AS_GOOD)
             if alone.any():
                 windows = windows.take(alone)
@@ -176,13 +170,11 @@ def _conclude(rough: Trials, arcs: Arcs) -> Outcomes:
         none = np.empty(0, object)
         return Outcomes(rough, np.empty(0), none, none, np.empty(0, bool), none)
     leaders = np.unique(rough.orbits["object"], return_index=True)[1]
-    leader, best = rough if len(leaders) == rough.size else rough.take(leaders), rough.take(leaders)
-    _on(best, ~_aimless(best), correct_and_reject)
-    cost, misfit, (unlinked, hangs) = (
-        score(best),
-        _verdict.misrepresented(best),
-        _verdict.unlinked(best),
-    )
+    leader = rough if len(leaders) == rough.size else rough.take(leaders)
+    best = rough.take(leaders)  # a copy, since `leader` is wanted as it was
+    _apply(best, ~_aimless(best), correct_and_reject)
+    cost, misfit = score(best), _verdict.misrepresented(best)
+    unlinked, hangs = _verdict.unlinked(best)
     sound = misfit == ""
     best = _with_all_the_data(best, arcs, sound)
     misfit = _verdict.either(misfit, _verdict.misrepresented(best))
@@ -209,10 +201,9 @@ def _plausible(free: Trials, guided: NDArray[Any]) -> Trials:
 def _aimless(best: Trials) -> Booleans:
     """The fits that are good already, and whose distance is so open that they could only wander."""
     solve(best, guided=False)
-    good = (best.arcs.max(best.rows["chi2"]) < REJECT) & (
-        np.sum(best.orbits["pull"] ** 2, axis=1) < AS_GOOD
-    )
-    return good & (_verdict.relative_errors(best)[0] > 3)
+    no_outlier = best.arcs.max(best.rows["chi2"]) < REJECT
+    little_to_gain = np.sum(best.orbits["pull"] ** 2, axis=1) < AS_GOOD
+    return no_outlier & little_to_gain & (_verdict.relative_errors(best)[0] > 3)
 
 
 def _with_all_the_data(best: Trials, arcs: Arcs, sound: Booleans) -> Trials:
@@ -232,11 +223,11 @@ def _with_all_the_data(best: Trials, arcs: Arcs, sound: Booleans) -> Trials:
         begin(trials)
         correct_and_reject(trials)
 
-    _on(best, changed, again)
+    _apply(best, changed, again)
     return best
 
 
-def _on(trials: Trials, some: Booleans, change: Any) -> None:
+def _apply(trials: Trials, some: Booleans, change: Callable[[Trials], None]) -> None:
     """Apply a `change` that works in place to some of the trials."""
     if some.all():
         change(trials)

@@ -109,9 +109,8 @@ def _shape_is_open(best: Trials, velocity_error: Floats) -> Booleans:
         state, steps = best.state[index, None], 1e-6 * best.orbits["axes"][index, :6].mT
         e, moved = (erfa.ufunc.pm(integrals(x)[..., 3:]) for x in (state, state + steps))
         e, sigma = e[:, 0], 1e6 * np.sqrt(np.sum((moved - e) ** 2, axis=1))
-        is_open[index] |= (np.abs(e - 1) < 3 * sigma) & (
-            sigma > np.where(e > 1, _OPEN_HYPERBOLA, 1)
-        )
+        either_conic = np.abs(e - 1) < 3 * sigma
+        is_open[index] |= either_conic & (sigma > np.where(e > 1, _OPEN_HYPERBOLA, 1))
     return is_open
 
 
@@ -120,10 +119,8 @@ def ambiguous(best: Trials, rough: Trials) -> Objections:
     rival = np.full(best.size, np.nan)
     if rough.size > best.size:
         objects, cost = rough.orbits["object"], implausibility(rough)
-        leader, own = (
-            np.searchsorted(objects, objects),
-            np.searchsorted(best.orbits["object"], objects),
-        )
+        leader = np.searchsorted(objects, objects)  # the first rough fit of the same object
+        own = np.searchsorted(best.orbits["object"], objects)
         close = np.flatnonzero((leader != np.arange(rough.size)) & (cost - cost[leader] < AS_GOOD))
         close = close[best.separation(own[close], rough.orbits["parameters"][close]) > _FAR_APART]
         close = close[np.unique(own[close], return_index=True)[1]]
@@ -158,18 +155,16 @@ def unlinked(best: Trials) -> tuple[Objections, Booleans]:
     linking = (nights <= 2) & (apparitions[owner] > 1) & (apparitions[owner] <= 3)
     lost = half_rejected(apparition) | (linking & (np.bincount(of_night, half_rejected(night)) > 0))
     hangs = lost & (apparitions[owner] == 2) & (np.bincount(apparition, ~used) >= 2)
-    hangs &= (np.bincount(apparition, used) > 0) | (
-        np.bincount(owner, nights)[owner] <= _FEW_NIGHTS
-    )
+    few_nights = np.bincount(owner, nights)[owner] <= _FEW_NIGHTS
+    hangs &= (np.bincount(apparition, used) > 0) | few_nights
 
     def words(i: int) -> str:
         dates = first_few([iso_date(day) for day in best.rows["day"][begins[lost & (owner == i)]]])
         return f"the orbit rejects most or half of a link to the apparitions that begin on {dates}"
 
     # Among dozens of apparitions, one can simply be bad.
-    return objections((np.bincount(owner, lost) > apparitions / 20, words)), np.bincount(
-        owner, hangs
-    ) > 0
+    too_many = np.bincount(owner, lost) > apparitions / 20
+    return objections((too_many, words)), np.bincount(owner, hangs) > 0
 
 
 def rejected_echoes(best: Trials) -> Objections:

@@ -1,12 +1,13 @@
 """The covariance of an orbit, and its conversion between elements and vectors."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._errors import InputError
 from .._units import GAUSS_GM, Floats
 from ._elements import ECLIPTIC_TO_ICRF, mean_motion, to_elements, to_state
+from ._states import NONGRAV_COLUMNS
 
 COMETARY = ("e", "q", "tp", "node", "argp", "inc")  # the order of JPL's covariances
 
@@ -26,6 +27,17 @@ def transform_covariance(jacobian: Floats, matrix: Floats) -> Floats:
     """J C Jᵀ, exactly symmetric."""
     product = jacobian @ matrix @ jacobian.mT
     return (product + product.mT) / 2
+
+
+def displaced(
+    state: Floats, nongrav: Floats | None, terms: tuple[str, ...], step: Floats
+) -> dict[str, Any]:
+    """The fields `state` and `nongrav`, after a step (..., 6 + k) in a covariance's parameters."""
+    if terms:
+        assert nongrav is not None
+        nongrav = np.broadcast_to(nongrav, (*step.shape[:-1], len(NONGRAV_COLUMNS))).copy()
+        nongrav[..., [NONGRAV_COLUMNS.index(term) for term in terms]] += step[..., 6:]
+    return {"state": state + step[..., :6], "nongrav": nongrav}
 
 
 def correlation_roots(matrix: Floats) -> tuple[Floats, Floats, Floats]:

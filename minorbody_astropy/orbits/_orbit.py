@@ -20,7 +20,7 @@ from ._covariance import Covariance
 from ._elements import Elements, period, to_elements
 from ._fields import Fields
 from ._lookup import NameIndex
-from ._nongrav import NonGrav
+from ._nongrav import NO_TERMS, NonGrav
 from ._states import Photometry, States, Status
 
 if TYPE_CHECKING:
@@ -563,6 +563,9 @@ class Orbit:
     @classmethod
     def _new(cls, fields: Fields, shape: tuple[int, ...] | None = None) -> Self:
         """An orbit that views these arrays. Nothing is checked or copied."""
+        if fields.nongrav is None and fields.covariance and fields.covariance.terms:
+            # A term that is uncertain is stored even if it is zero, so that clones can vary it.
+            fields = fields._replace(nongrav=np.array(list(NO_TERMS.values())))
         return cls._wrap(fields.broadcast(shape))
 
     @classmethod
@@ -647,8 +650,10 @@ class Orbit:
 def as_orbit(value: Any) -> Orbit:
     """The argument `orbit`, after a check that it is one."""
     if not isinstance(value, Orbit):
-        raise InputTypeError(
-            f"orbit must be an Orbit, not {type(value).__name__}: "
-            "use read_orbits for a file, or Orbit.from_table for a table"
+        remedy = (
+            "give its attribute .orbit"
+            if hasattr(type(value), "orbit") or "orbit" in getattr(value, "__dict__", ())
+            else "use read_orbits for a file, or Orbit.from_table for a table"
         )
+        raise InputTypeError(f"orbit must be an Orbit, not {type(value).__name__}: {remedy}")
     return value

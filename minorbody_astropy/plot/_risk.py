@@ -97,6 +97,7 @@ def corridor(risks: ImpactRisks, *, ax: "Axes | None" = None) -> "Figure":
     ax = world_map(ax, coastlines=body == "earth")
     if body == "moon":
         ax.axvspan(-90, 90, color="0.93", zorder=0, label="near side")
+        ax.set_title("The Moon", fontsize="medium")
     for k, row in enumerate(np.argsort(-risks["probability"])[:MOST_NAMES]):
         risk, color = risks[[row]], f"C{(k + 3) % MOST_NAMES}"
         ax.plot(*_degrees(risk.hits), ".", color=color, markersize=2, alpha=0.4)

@@ -127,9 +127,8 @@ def _count(samples: States, target: Target) -> Assessment:
     passes, fates = target.passes(samples, samples.epoch[0], target.stop)
     early = passes["day"] < target.start
     lost = np.count_nonzero((fates != Status.OK) & (fates != Status.IMPACT))
-    gone = np.count_nonzero(passes["impact"] & early) + np.count_nonzero(
-        samples.status == Status.IMPACT
-    )
+    gone = np.count_nonzero(passes["impact"] & early)
+    gone += np.count_nonzero(samples.status == Status.IMPACT)
     passes = passes[(passes["body"] == target.link) & ~early]
     passes = passes[np.argsort(passes["day"], kind="stable")]
     hits, impactors = passes[passes["impact"]], []
@@ -137,10 +136,8 @@ def _count(samples: States, target: Target) -> Assessment:
         if len(group):
             p, middle = len(group) / size, group[[len(group) // 2]]
             error = np.sqrt(max(p * (1 - p), 1 / size) / size)
-            corridor, weights = (
-                group[np.argsort(group["miss"][:, 1])],
-                np.full(len(group), 1 / size),
-            )
+            corridor = group[np.argsort(group["miss"][:, 1])]
+            weights = np.full(len(group), 1 / size)
             states = samples.take(middle["orbit"])
             impactors.append(
                 Impactor(p, error, np.nan, np.nan, states, middle, corridor, group, weights)

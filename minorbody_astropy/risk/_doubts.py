@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._errors import first_few, warn
-from .._tasks import Run
 from .._units import KM_PER_AU
 from ..dynamics._doubts import model_errors, warn_model_error
 from ..dynamics._partials import sample_with_partials
@@ -54,7 +53,7 @@ def warn_of_model(
     An error as large as the sigma changes the probabilities. One that is smaller, but larger than
     the body, leaves them about right and still makes the orbits that hit miss.
     """
-    model, run = target.model, Run(*target.run[:2], progress=False)
+    model, run = target.model, target.run._replace(progress=False)
     if not model.planets:
         return
     latest = {i: _last_day_that_matters(found, target) for i, found in assessments.items()}
@@ -69,13 +68,8 @@ def warn_of_model(
 
     if len(hitting):
         owner, states = np.arange(len(hitting)), hitting._states()
-        days = np.array(
-            [
-                each.impact["day"][0]
-                for i in sorted(assessments)
-                for each in assessments[i].impactors
-            ]
-        )
+        impactors = [each for i in sorted(assessments) for each in assessments[i].impactors]
+        days = np.array([each.impact["day"][0] for each in impactors])
         days = np.maximum(days - _BEFORE, states.epoch)
         _, partials = sample_with_partials(states, days, model, run, owner=owner)
         error, _ = model_errors(states, owner, partials, model)

@@ -26,6 +26,10 @@ from ._table import ImpactRisks
 
 _TARGETS = tuple(body for body in MAJOR_BODIES if body != "sun")
 _FINEST, _COARSEST = 1e-10, 1e-2  # of the completeness; below that, rounding hides the keyholes
+_NO_UNCERTAINTY = (
+    "no uncertainty, and so no probability of impact: take an orbit from fit_orbit or "
+    "range_orbits, or one with a covariance from fetch_orbits, JPL's SBDB or an OEF file"
+)
 
 
 def impact_risk(
@@ -89,7 +93,8 @@ def impact_risk(
             axes on the Moon, east-positive on both, and masked on a planet.
         ``sigma``, ``sigma_line``
             How many standard deviations that orbit is from the given one, and its signed place
-            along the line of variations. Masked for an orbit with samples.
+            along the *line of variations*, the direction in which the orbit is least certain.
+            Masked for an orbit with samples.
         ``diameter``, ``energy``
             In metres and joules, and masked without H. A megaton of TNT is 4.184e15 J.
         ``palermo``, ``torino``
@@ -150,16 +155,12 @@ def _searchable(orbits: Orbit, stop: float, model: Model) -> Booleans:
     """The orbits that can be searched. The others get a warning or, if that is all, an error."""
     epoch, matrix = orbits._fields.epoch, orbits.covariance
     normal = np.zeros(len(orbits), bool) if matrix is None else np.linalg.trace(matrix) > 0
+    covered = open_kernel(model.kernel).covers(epoch)
     faults = {
-        "no uncertainty, and so no probability of impact: take an orbit from fit_orbit or "
-        "range_orbits, or one with a covariance from fetch_orbits, JPL's SBDB or an OEF file": ~(
-            normal | orbits._sampled
-        ),
+        _NO_UNCERTAINTY: ~(normal | orbits._sampled),
         "no valid state": (orbits._fields.status != 0) & ~orbits._sampled,
         f"an epoch after stop, {iso_date(stop)}": epoch >= stop,
-        'an epoch outside the span of the kernel ("de440" has 1550 to 2650)': ~open_kernel(
-            model.kernel
-        ).covers(epoch),
+        'an epoch outside the span of the kernel ("de440" has 1550 to 2650)': ~covered,
     }
     usable, reasons = np.ones(len(orbits), bool), []
     for fault, rows in faults.items():

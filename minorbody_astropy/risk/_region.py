@@ -4,16 +4,13 @@ A *point* is a vector x of 6 + k independent standard normal numbers, for an orb
 force terms. The origin is the orbit itself, and |x| is the distance from it in sigmas.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from .._units import GAUSS_GM, Floats
 from ..fitting._clones import square_root
-from ..orbits._covariance import Covariance
+from ..orbits._covariance import Covariance, displaced
 from ..orbits._elements import since_perihelion, to_elements, to_state
-from ..orbits._nongrav import NO_TERMS
-from ..orbits._states import NONGRAV_COLUMNS, States
+from ..orbits._states import States
 
 FARTHEST = 7.0  # sigmas: one part in 10¹² lies beyond
 
@@ -34,7 +31,7 @@ class Region:
         self._elements: Floats | None = None
         elements = _to_equinoctial(nominal.state[0])
         if np.isfinite(elements).all() and np.hypot(*elements[1:3]) < 1 - 3 * _STEP:
-            root = np.linalg.solve(_derivative(_from_equinoctial, elements), self._root[:6])
+            root = np.linalg.solve(_state_by_elements(elements), self._root[:6])
             if _is_sheared_ellipse(elements, np.linalg.norm(root, axis=1)):
                 self._elements, self._root[:6] = elements, root
 
@@ -45,19 +42,14 @@ class Region:
             origin = _from_equinoctial(self._elements)
             shift[:, :6] = _from_equinoctial(self._elements + shift[:, :6]) - origin
         states = self.nominal.take(np.zeros(len(points), int))
-        nongrav = states.nongrav
-        if self.terms:
-            if nongrav is None:
-                nongrav = np.tile(list(NO_TERMS.values()), (len(points), 1))
-            nongrav[:, [NONGRAV_COLUMNS.index(term) for term in self.terms]] += shift[:, 6:]
-        return states._replace(state=states.state + shift[:, :6], nongrav=nongrav)
+        return states._replace(**displaced(states.state, states.nongrav, self.terms, shift))
 
     def tangent(self, points: Floats) -> Floats:
         """The derivative (n, size, size) of the state and the force terms by the point."""
         tangent = np.tile(self._root, (len(points), 1, 1))
         if self._elements is not None:
             elements = self._elements + points @ self._root[:6].T
-            tangent[:, :6] = _derivative(_from_equinoctial, elements) @ self._root[:6]
+            tangent[:, :6] = _state_by_elements(elements) @ self._root[:6]
         return tangent
 
 
@@ -88,10 +80,10 @@ def _from_equinoctial(elements: Floats) -> Floats:
     return to_state(a * (1 - e), e, 2 * np.arctan(np.hypot(p, q)), node, perihelion - node, days)
 
 
-def _derivative(function: Callable[[Floats], Floats], elements: Floats) -> Floats:
-    """(..., 6, 6). The step in the mean motion is relative."""
+def _state_by_elements(elements: Floats) -> Floats:
+    """The derivative (..., 6, 6) of `_from_equinoctial`. The step in n is relative."""
     steps = np.full(elements.shape, _STEP)
     steps[..., 0] *= elements[..., 0]
     shifts = steps[..., np.newaxis] * np.eye(6)
-    f = {k: function(elements[..., np.newaxis, :] + k * shifts) for k in (-2, -1, 1, 2)}
+    f = {k: _from_equinoctial(elements[..., np.newaxis, :] + k * shifts) for k in (-2, -1, 1, 2)}
     return ((8 * (f[1] - f[-1]) - (f[2] - f[-2])) / (12 * steps[..., np.newaxis])).mT

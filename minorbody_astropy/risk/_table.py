@@ -22,8 +22,9 @@ class Details(NamedTuple):
 class ImpactRisks(QTable):
     """The result of `impact_risk`: a `~astropy.table.QTable` with a row for each virtual impactor.
 
-    Its properties follow the rows when it is sorted or sliced, and survive copying and pickling.
-    They are not written with it: write each to a file of its own.
+    When it is sorted or sliced, `orbit`, `corridor` and `hits` are those of the rows that remain,
+    while `passes` and `completeness` still describe the whole search. All five survive copying and
+    pickling. They are not written with the table: write each to a file of its own.
     """
 
     _details: Details | None = None
@@ -80,7 +81,7 @@ class ImpactRisks(QTable):
         if self._details is None:
             raise InputError(
                 "this table has only the rows of impact_risk's result: its orbits and corridors "
-                "are lost when it is stacked, joined or read from a file"
+                "are lost when it is stacked, joined, grouped, added to or read from a file"
             )
         return self._details
 
@@ -104,6 +105,11 @@ class ImpactRisks(QTable):
         twin = super().copy(copy_data)
         twin._details = self._details
         return twin
+
+    def insert_row(self, index: int, vals: Any = None, mask: Any = None) -> None:
+        """Insert a row. It brings no orbit or corridor, so the table gives up its properties."""
+        super().insert_row(index, vals, mask)
+        self._details = None
 
     def __getstate__(self) -> tuple[Any, Details | None]:
         return super().__getstate__(), self._details

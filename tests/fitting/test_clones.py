@@ -73,3 +73,17 @@ def test_a_bad_seed_is_named(rng):
     apophis = mb.read_orbits(Path(__file__).parents[2] / "examples" / "orbits.ecsv")["Apophis"]
     with pytest.raises(mb.MinorBodyError, match="rng must be"):
         mb.sample_orbits(apophis, 3, rng)
+
+
+def test_a_force_term_varies_though_its_value_was_not_given():
+    sigma = 1e-10
+    covariance = np.diag([*[1e-18] * 6, sigma**2])
+    orbit = MAIN_BELT.replace(covariance=covariance, covariance_terms="A2")
+    clones = mb.sample_orbits(orbit, SIZE, rng=1)
+    assert orbit.nongrav is None
+    assert clones.nongrav.A2.value.std() == pytest.approx(sigma, rel=0.05, abs=0)
+
+
+def test_a_truth_value_is_no_size(orbit):
+    with pytest.raises(mb.MinorBodyError, match="whole number of clones"):
+        mb.sample_orbits(orbit, True)

@@ -1,5 +1,6 @@
 import pickle
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import astropy.units as u
 import numpy as np
@@ -371,3 +372,29 @@ def test_a_distant_object_is_not_taken_for_one_that_follows_the_earth():
         fit = mb.fit_orbit(with_noise(observe(DISTANT, nights(0, 3, 8) - 120), 0.3, 1))
     assert not fit.converged
     assert np.linalg.norm(fit.orbit.position) > 30 * u.au
+
+
+def test_fit_is_none_or_names_force_terms():
+    observations = observe(MAIN_BELT, nights(0, 9, 21, 40))
+    assert mb.fit_orbit(observations, fit=None).orbit.covariance.shape == (6, 6)
+    with pytest.raises(mb.MinorBodyError, match="choose from A1, A2, A3, dt"):
+        mb.fit_orbit(observations, fit=True)
+
+
+def test_a_fit_in_place_of_its_orbit_is_refused_with_the_remedy():
+    fit = mb.fit_orbit(observe(MAIN_BELT, nights(0, 9, 21, 40)))
+    with pytest.raises(mb.MinorBodyError, match=r"not OrbitFit: give its attribute \.orbit"):
+        mb.propagate(fit, EPOCH)
+
+
+def test_a_row_with_no_time_is_left_out_by_an_executor_that_pickles():
+    class Pickling(ThreadPoolExecutor):
+        def submit(self, function, task):
+            return super().submit(function, pickle.loads(pickle.dumps(task)))
+
+    observations = observe(MAIN_BELT, nights(0, 9, 21, 40))
+    observations["time"][3] = np.ma.masked
+    with Pickling(1) as pool, pytest.warns(mb.MinorBodyWarning, match="left out: 1 incomplete"):
+        fit = mb.fit_orbit(observations, executor=pool)
+    assert np.flatnonzero(~fit.residuals["used"]).tolist() == [3]
+    assert observations["time"].mask[3]

@@ -190,3 +190,20 @@ def test_a_keyhole_of_de200_is_not_the_real_one():
     vague = apophis.replace(covariance=apophis.covariance * 500**2)
     with pytest.warns(mb.MinorBodyWarning, match="a flyby magnifies the error of DE200"):
         mb.impact_risk(vague, Time("2036-06-01", scale="tdb"), completeness=1e-4, rng=1)
+
+
+def test_an_added_row_is_not_given_the_orbit_of_another(risks):
+    table = risks[:2].copy()
+    table.add_row(dict(risks[0]) | {"name": "z"})
+    with pytest.raises(mb.MinorBodyError, match="added to"):
+        _ = table.orbit
+
+
+def test_the_orbit_that_hits_keeps_a_force_term_whose_value_was_not_given(orbits):
+    covariance = np.zeros((7, 7))
+    covariance[:6, :6], covariance[6, 6] = orbits[0].covariance, 1e-7**2
+    orbit = orbits[0].replace(covariance=covariance, covariance_terms="A2")
+    risks = mb.impact_risk(orbit, STOP, rng=np.random.RandomState(1), workers=1)
+    with pytest.warns(mb.MinorBodyWarning, match="hit"):
+        (impact,) = mb.close_approaches(risks.orbit, IMPACT - 1 * u.d, STOP)
+    assert abs(impact["time"] - risks["time"][0]) < 1 * u.ms

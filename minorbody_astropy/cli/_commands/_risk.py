@@ -147,6 +147,8 @@ def _save_extras(risks: ImpactRisks, args: Namespace) -> None:
     drawable = len(risks if args.figure == "corridor" else risks.passes)
     if args.plot and drawable:
         _output.draw(_FIGURES[args.figure], risks, args)
-    unmade = [args.impactors, args.corridor] * (not len(risks)) + [args.plot] * (not drawable)
+    unmade = [] if len(risks) else [args.impactors, args.corridor]
+    if not drawable:
+        unmade.append(args.plot)
     if any(unmade):
         warn(f"nothing was found to put in {' or '.join(filter(None, unmade))}")

@@ -142,10 +142,8 @@ def _surprise(trials: Trials) -> Floats:
     # The eigenvalues of H, and the residual along each of its eigenvectors.
     angle, half = np.arctan2(2 * b, a - c) / 2, np.hypot((a - c) / 2, b)
     (x, y), cos, sin = whitened(rows, rows["miss"]).T, np.cos(angle), np.sin(angle)
-    h, along = (
-        (a + c) / 2 + np.stack([half, -half]),
-        np.stack([cos * x + sin * y, cos * y - sin * x]),
-    )
+    h = (a + c) / 2 + np.stack([half, -half])
+    along = np.stack([cos * x + sin * y, cos * y - sin * x])
     # The floor spares a row that fits well and that the others can barely predict, such as a
     # precovery: their own systematic errors are then the likelier cause of a disagreement.
     w = rows["applied"]

@@ -118,7 +118,6 @@ def _best_distinct(unknowns: Floats, cost: Floats) -> Floats:
     cost = np.where(unknowns[:, ::2].min(axis=1) > np.log(_NEAREST), cost, np.inf)
     order = np.argsort(cost, kind="stable")
     unknowns = unknowns[order[np.isfinite(cost[order])]]
-    repeats = np.tril(np.abs(unknowns[:, None] - unknowns).max(axis=-1, initial=0) < 0.01, -1).any(
-        axis=1
-    )
+    alike = np.abs(unknowns[:, None] - unknowns).max(axis=-1, initial=0) < 0.01
+    repeats = np.tril(alike, -1).any(axis=1)  # of a better one
     return unknowns[~repeats][:_MOST_RESULTS]

@@ -63,9 +63,8 @@ def best_windows(places: Arcs, span: float, among: Booleans | None = None) -> Wi
     date = np.floor(days - days[places.first[owner]] + 0.5)
     night, instant = np.cumsum(np.diff(date, prepend=0) != 0), places.runs(0.0)
     nights, instants = night[last] - night + 1, instant[last] - instant + 1
-    merit = np.where(instants >= 3, nights * 2**32 + instants, 0) * (
-        True if among is None else among
-    )
+    eligible = instants >= 3 if among is None else (instants >= 3) & among
+    merit = np.where(eligible, nights * 2**32 + instants, 0)  # by nights, and then by times
     best = (merit == places.max(merit)[owner]) & (merit > 0)
     first = places.max(np.where(best, np.arange(len(days)), -1))
     found = np.flatnonzero(first >= 0)
@@ -104,21 +103,19 @@ def best_triplets(places: Arcs, windows: Windows, *, thorough: bool) -> Triplets
     judges = windows.cut(places).thinned(40 if thorough else 10)
     cost = misfit(states, windows.epoch[each], judges, each)
 
-    best = cost.min(axis=1).reshape(index.shape[:2]).argmin(axis=1) + index.shape[1] * np.arange(
-        count
-    )
+    by_window = cost.min(axis=1).reshape(index.shape[:2])
+    best = index.shape[1] * np.arange(count) + by_window.argmin(axis=1)
     states, cost, three = states[best], cost[best], three.take(best, axis=0)
     order = np.arange(count)[:, None], np.argsort(cost + prior_chi2(states), axis=1, kind="stable")
-    straight = bend(three["axes"][:, :, 2]) < 2 * three["sigma"].sum(axis=2).sum(axis=1) / 6
+    mean_sigma = three["sigma"].sum(axis=2).sum(axis=1) / 6
+    straight = bend(three["axes"][:, :, 2]) < 2 * mean_sigma
     return Triplets(states[order], cost[order] / judges.sizes[:, None], straight)
 
 
 def all_guesses(places: Arcs, windows: Windows) -> tuple[Integers, Floats]:
     """Every state that Gauss's method or a search of distances suggests, and its window."""
-    triplets, judges = (
-        best_triplets(places, windows, thorough=True),
-        windows.cut(places).thinned(10),
-    )
+    triplets = best_triplets(places, windows, thorough=True)
+    judges = windows.cut(places).thinned(10)
     states = [
         np.concatenate([roots[np.isfinite(cost)], search_distances(judges, i, windows.epoch[i])])
         for i, (roots, cost) in enumerate(zip(triplets.states, triplets.misfit, strict=True))

@@ -75,9 +75,8 @@ def absolute_magnitudes(arcs: Arcs, comet: Booleans) -> Photometry:
     M2, _ = fitted(nuclear, Photometry(M2=0.0), nucleus, _COMET_SCATTER, 0.0)
     G = np.where(np.isnan(H), np.nan, SLOPE)
     found = (H, G, M1, _USUAL_K1 + steeper, M2, nothing, nothing)
-    return Photometry(
-        *np.round(found, 2)
-    )  # as orbit files give them; they are good to a tenth or so
+    # Rounded as orbit files give them: they are good to a tenth or so.
+    return Photometry(*np.round(found, 2))
 
 
 def _line(arcs: Arcs, y: Floats, among: Booleans, scatter: float, x: Any) -> tuple[Floats, Floats]:

@@ -53,7 +53,9 @@ def _nightly_excess(arcs: Arcs, index: Integers, doubted: Booleans) -> Floats:
     and Mandel 1982). Where the uncertainties are `doubted` already, the excess need not be clear.
     """
     rows = arcs.rows
-    _, first, night, frames = np.unique(rows["night"][index], True, True, True)
+    _, first, night, frames = np.unique(
+        rows["night"][index], return_index=True, return_inverse=True, return_counts=True
+    )
     owner, count = arcs.owner[index[first]], len(arcs)
     own = np.linalg.diagonal(rows["scatter"])[index] + rows["timing"][index] ** 2
     variance = own / np.minimum(frames, INDEPENDENT_PER_NIGHT)[night, None]
@@ -70,9 +72,8 @@ def _nightly_excess(arcs: Arcs, index: Integers, doubted: Booleans) -> Floats:
         return np.bincount(owner, terms[:, 0] + terms[:, 1], count).astype(float)
 
     extra = np.zeros(count)
-    clear = (freedom >= 2) & (
-        total(1, extra) > freedom * np.where(doubted, 1, chance_limit(freedom))
-    )
+    limit = freedom * np.where(doubted, 1, chance_limit(freedom))
+    clear = (freedom >= 2) & (total(1, extra) > limit)
     for _ in range(_NEWTON_STEPS if clear.any() else 0):
         chi2 = total(1, extra)[clear]
         extra[clear] += chi2 * (chi2 / freedom[clear] - 1) / total(2, extra)[clear]

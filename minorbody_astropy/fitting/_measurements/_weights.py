@@ -91,10 +91,8 @@ def weigh_places(rows: Rows, columns: Columns, station: Any, biased: Booleans) -
 def whiten(rows: Rows) -> None:
     """Derive both whitenings of places from the parts of their errors."""
     scatter, timing, shared = rows["scatter"], rows["timing"], rows["shared"]
-    along, common = (
-        timing[:, :, None] * timing[:, None],
-        np.sum(shared[:, :, None] * shared[:, None], -1),
-    )
+    along = timing[:, :, None] * timing[:, None]
+    common = np.sum(shared[:, :, None] * shared[:, None], -1)
     rows["own"] = _inverse_root(rows["within"][:, None, None] * scatter + along)
     rows["whitening"] = _inverse_root(scatter + along + common)
 
