@@ -11,7 +11,7 @@ from astropy.table import QTable
 from astropy.time import Time
 from numpy.typing import NDArray
 
-from .._errors import InputError, first_few, warn
+from .._errors import InputError, InputTypeError, first_few, warn
 from .._tasks import Run
 from .._time._scales import as_time, interval, time_from_days
 from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
@@ -144,6 +144,10 @@ def _limit(within: u.Quantity) -> float:
 
 
 def _limits(body: str | Sequence[str], within: u.Quantity) -> dict[str, float]:
+    if isinstance(body, Orbit):
+        raise InputTypeError(
+            "body cannot be an Orbit: give its path, Trajectory.from_orbit(body, start, stop)"
+        )
     names = [body] if isinstance(body, str) or not np.iterable(body) else body
     return dict.fromkeys((body_name(name, MAJOR_BODIES) for name in names), _limit(within))
 

@@ -60,6 +60,9 @@ class Model:
             raise InputError(f"earth_degree must be 0, 2, 3 or 4, not {self.earth_degree!r}")
         if not (isinstance(self.tolerance, float) and 1e-15 <= self.tolerance <= 1e-5):
             raise InputError(f"tolerance must be from 1e-15 to 1e-5, not {self.tolerance!r}")
+        for name in ("planets", "asteroids", "sun_j2", "nongrav"):
+            if (switch := getattr(self, name)) not in (True, False):
+                raise InputError(f"{name} must be True or False, not {switch!r}")
         others = self.asteroids, self.relativity != "none", self.earth_degree, self.sun_j2
         if not self.planets and (self.nongrav or any(others)):
             raise InputError('a model without planets has no other force: start from "twobody"')

@@ -123,7 +123,7 @@ def _representative(points: Floats, passes: Passes) -> int:
 
 def _count(samples: States, target: Target) -> Assessment:
     """Plain Monte Carlo: equally likely orbits have nothing between them to search."""
-    size = len(samples.epoch)
+    size, independent = len(samples.epoch), _independent(samples)
     passes, fates = target.passes(samples, samples.epoch[0], target.stop)
     early = passes["day"] < target.start
     lost = np.count_nonzero((fates != Status.OK) & (fates != Status.IMPACT))
@@ -135,7 +135,7 @@ def _count(samples: States, target: Target) -> Assessment:
     for group in np.split(hits, np.flatnonzero(np.diff(hits["day"]) > SAME_ENCOUNTER / 3) + 1):
         if len(group):
             p, middle = len(group) / size, group[[len(group) // 2]]
-            error = np.sqrt(max(p * (1 - p), 1 / size) / size)
+            error = np.sqrt(max(p * (1 - p), 1 / independent) / independent)
             corridor = group[np.argsort(group["miss"][:, 1])]
             weights = np.full(len(group), 1 / size)
             states = samples.take(middle["orbit"])
@@ -143,8 +143,18 @@ def _count(samples: States, target: Target) -> Assessment:
                 Impactor(p, error, np.nan, np.nan, states, middle, corridor, group, weights)
             )
     curves = Curves(np.arange(len(passes)), np.full(len(passes), np.nan), passes)
-    completeness = min((_UNLUCKY + lost) / size, 1.0)
+    completeness = min(_UNLUCKY / independent + lost / size, 1.0)
     return Assessment(impactors, completeness, _nearest(curves, target), gone / size)
+
+
+def _independent(samples: States) -> float:
+    """How many distinct samples these are worth (Kish's effective size), for a copy adds nothing.
+
+    Ranging, `sample_orbits` and `Orbit.concatenate` can all repeat a sample.
+    """
+    rows = samples.state if samples.nongrav is None else np.hstack([samples.state, samples.nongrav])
+    _, copies = np.unique(rows, axis=0, return_counts=True)
+    return float(len(rows) ** 2 / np.sum(copies**2))
 
 
 def _nearest(curves: Curves, target: Target) -> Curves:

@@ -104,7 +104,7 @@ def impact_risk(
     -----
     The completeness assumes that the covariance and the forces are right, that the region of
     uncertainty is thin, and that it is evenly stretched where it passes the body. Samples are only
-    counted, so n of them are complete to 4.6/n. See :ref:`impact-monitoring`.
+    counted, so n distinct ones are complete to 4.6/n. See :ref:`impact-monitoring`.
 
     Examples
     --------

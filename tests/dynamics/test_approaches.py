@@ -181,3 +181,9 @@ class TestAgainstClones:
         assert mb.close_approaches(orbits, *WEEK)["xi_sigma"].mask.tolist() == [True, False]
         moved = mb.propagate(orbits, WEEK[1])
         assert np.isnan(moved.covariance).all(axis=(1, 2)).tolist() == [True, False]
+
+
+def test_an_orbit_as_the_body_is_refused_with_the_remedy():
+    orbits = mb.read_orbits("example:orbits.ecsv")
+    with pytest.raises(mb.MinorBodyError, match=r"Trajectory\.from_orbit"):
+        mb.close_approaches(orbits[0], "2026-01-01", "2027-01-01", body=orbits[1])

@@ -256,3 +256,8 @@ class TestAcceleration:
     def test_bad_positions(self, position, message):
         with pytest.raises(mb.MinorBodyError, match=message):
             mb.acceleration(position, EPOCH + [0, 1] * u.day)
+
+
+def test_a_word_does_not_switch_a_force_on():
+    with pytest.raises(mb.MinorBodyError, match="nongrav must be True or False, not 'off'"):
+        mb.Model(nongrav="off")

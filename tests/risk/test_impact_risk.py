@@ -207,3 +207,11 @@ def test_the_orbit_that_hits_keeps_a_force_term_whose_value_was_not_given(orbits
     with pytest.warns(mb.MinorBodyWarning, match="hit"):
         (impact,) = mb.close_approaches(risks.orbit, IMPACT - 1 * u.d, STOP)
     assert abs(impact["time"] - risks["time"][0]) < 1 * u.ms
+
+
+def test_copies_of_samples_do_not_make_a_search_more_complete(orbits):
+    few = orbits[0].replace(samples=mb.sample_orbits(orbits[0], 50, rng=1))
+    copied = few.replace(samples=mb.sample_orbits(few, 500, rng=1))
+    once, tenfold = (mb.impact_risk(orbit, STOP, workers=1) for orbit in (few, copied))
+    assert tenfold.completeness == pytest.approx(np.log(100) / 50)
+    assert tenfold["probability_error"][0] == pytest.approx(once["probability_error"][0])
