@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._units import GAUSS_GM, Floats
+from .._units import GAUSS_GM, Booleans, Floats
 from ._elements import ECLIPTIC_TO_ICRF, mean_motion, to_elements, to_state
 from ._states import NONGRAV_COLUMNS
 
@@ -45,14 +45,24 @@ def correlation_roots(matrix: Floats) -> tuple[Floats, Floats, Floats]:
 
     The variances span 30 decades, so only the correlations can be decomposed. They may be singular.
     """
-    sigma = np.sqrt(np.abs(np.linalg.diagonal(matrix)))[..., None]
-    scale = np.where(sigma > 0, sigma, 1.0)
-    values, vectors = np.linalg.eigh(matrix / scale / scale.mT)
+    sigma, correlations = _correlations(matrix)
+    values, vectors = np.linalg.eigh(correlations)
     if np.any(values < -_ROUNDING):
         raise InputError(
             "the covariance has a negative eigenvalue, so it describes no distribution"
         )
     return sigma, np.sqrt(np.maximum(values, 0)), vectors
+
+
+def is_positive(matrix: Floats) -> Booleans:
+    """Whether `correlation_roots` accepts each of these finite matrices."""
+    return np.all(np.linalg.eigh(_correlations(matrix)[1]).eigenvalues >= -_ROUNDING, axis=-1)
+
+
+def _correlations(matrix: Floats) -> tuple[Floats, Floats]:
+    sigma = np.sqrt(np.abs(np.linalg.diagonal(matrix)))[..., None]
+    scale = np.where(sigma > 0, sigma, 1.0)
+    return sigma, matrix / scale / scale.mT
 
 
 def from_cometary(

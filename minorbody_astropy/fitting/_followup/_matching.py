@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 import erfa
 import numpy as np
 
+from ..._errors import first_few, warn
 from ..._tasks import Run
 from ..._units import SECONDS_PER_DAY, Booleans, Floats, Integers
 from ...dynamics._model import Model
 from ...dynamics._partials import sample_with_partials
 from ...dynamics._sampling import sample
+from ...orbits._covariance import is_positive
 from ...orbits._orbit import Orbit
 from ...planets._kernel import open_kernel
 from .._clones import square_root
@@ -23,7 +25,7 @@ from .._measurements._optical import project
 from ._detections import Detections
 
 SIGMAS = 5.0  # real errors have long tails, and five sigmas are still a small patch of sky
-_LARGEST_CHI2 = (SIGMAS**2, 30.6)  # of a place, and of a place and a motion: the same odds
+_TRACKLET_CHI2 = 30.6  # of a place and a motion: as unlikely as five sigmas of a place alone
 
 # What no covariance includes: the errors of a star catalogue and of the force model, and a clock's.
 FLOOR = 0.3 * erfa.DAS2R
@@ -53,8 +55,7 @@ class Matcher(NamedTuple):
 
     def scores(self, orbits: Integers, tracklets: Integers) -> Iterator[Scores]:
         """Of pairs whose orbits have a covariance, or no uncertainty at all."""
-        matrix, order = self.orbit.covariance, np.argsort(orbits, kind="stable")
-        known = np.zeros(len(orbits), bool) if matrix is None else np.isfinite(matrix[orbits, 0, 0])
+        known, order = self._has_covariance(orbits), np.argsort(orbits, kind="stable")
         sizes = self.detections.bounds()[1][tracklets]
         for has_covariance in (False, True):
             pairs = order[known[order] == has_covariance]
@@ -84,6 +85,20 @@ class Matcher(NamedTuple):
         seen = sample(states, rows.day, self.model, self.run, observer=rows.observer, owner=owner)
         with np.errstate(invalid="ignore"):
             return erfa.sepp(seen.barycentric[:, :3] - rows.observer, rows.axes[:, 2])
+
+    def _has_covariance(self, orbits: Integers) -> Booleans:
+        """Whether each has one that can be used. Those that cannot are named in a warning."""
+        if (matrix := self.orbit.covariance) is None:
+            return np.zeros(len(orbits), bool)
+        stated = np.unique(orbits[np.isfinite(matrix[orbits, 0, 0])])
+        positive = is_positive(matrix[stated])
+        if not positive.all():
+            names = [self.orbit[k].name or f"orbit {k}" for k in stated[~positive].tolist()]
+            warn(
+                f"{first_few(names)}: the covariance has a negative eigenvalue, so the orbit is "
+                "matched as one that states no uncertainty, by within= (--within)"
+            )
+        return np.isin(orbits, stated[positive])
 
     @np.errstate(invalid="ignore")
     def _errors(self, orbits: Integers, rows: Detections, known: bool) -> tuple[Floats, Floats]:
@@ -123,9 +138,8 @@ class Matcher(NamedTuple):
         """The tracklets that begin in a cone around the samples, laid for each site and hour."""
         rows = self.detections.take(self.detections.bounds()[0])
         rows = rows.take(np.lexsort([rows.day, rows.site]))
-        begins = (np.diff(np.floor(24 * rows.day), prepend=np.nan) != 0) | (
-            np.diff(rows.site, prepend=-1) != 0
-        )
+        new_hour = np.diff(np.floor(24 * rows.day), prepend=np.nan) != 0
+        begins = new_hour | (np.diff(rows.site, prepend=-1) != 0)
         first = np.flatnonzero(begins)
         ends = np.column_stack([first, np.append(first[1:], len(begins)) - 1])
         axis, radius = np.empty((len(first), 3)), np.empty(len(first))
@@ -191,20 +205,24 @@ def _among(cloud: Floats) -> tuple[float, float]:
     if not len(cloud):
         return np.inf, np.inf
     middle = np.median(cloud, axis=0)
-    core = (cloud - middle)[
-        np.argsort(np.sum((cloud - middle) ** 2, axis=1))[: len(cloud) * 9 // 10 + 1]
-    ]
+    core = _shortest(cloud - middle, len(cloud) * 9 // 10 + 1)
     whitening = np.linalg.inv(
         np.linalg.qr(np.vstack([np.eye(4), core / np.sqrt(len(core))]), mode="r")
     )
-    cloud_w, middle_w = cloud @ whitening, middle @ whitening
-    near = cloud[np.argsort(np.sum(cloud_w**2, axis=1))[:_NEIGHBOURS]]
+    round_cloud, round_middle = cloud @ whitening, middle @ whitening
+    near = cloud[np.argsort(np.sum(round_cloud**2, axis=1))[:_NEIGHBOURS]]
     mean = near.mean(axis=0)
     # Neighbours lie closer together than the truth does to them, so their spread is doubled.
     (chi2,), (cost,) = _against(mean[None], 2 * (near - mean).T[None] / np.sqrt(len(near)))
-    farther = np.sum(np.sum((cloud_w - middle_w) ** 2, axis=1) > middle_w @ middle_w)
+    farther = np.sum(
+        np.sum((round_cloud - round_middle) ** 2, axis=1) > round_middle @ round_middle
+    )
     return chi2 - 2 * np.log((farther + 1) / (len(cloud) + 1)), cost - 2 * np.log(len(near) / count)
 
 
+def _shortest(vectors: Floats, count: int) -> Floats:
+    return vectors[np.argsort(np.sum(vectors**2, axis=1))[:count]]
+
+
 def _agree(chi2: Floats, rows: Detections) -> Booleans:
-    return chi2 < np.where(rows.bounds()[1] > 1, *_LARGEST_CHI2[::-1])
+    return chi2 < np.where(rows.bounds()[1] > 1, _TRACKLET_CHI2, SIGMAS**2)

@@ -115,10 +115,10 @@ def _known(row: Any) -> str:
 def _odds(share: float, size: int) -> str:
     """No share of the samples shows that a thing is certain, or impossible."""
     decimals = max(1, int(np.ceil(np.log10(size))) - 2)
-    if share in (0, 1):
-        return (
-            f"under {1 / size:.{decimals}%}" if share == 0 else f"over {1 - 1 / size:.{decimals}%}"
-        )
+    if share == 0:
+        return f"under {1 / size:.{decimals}%}"
+    if share == 1:
+        return f"over {1 - 1 / size:.{decimals}%}"
     return f"{share:.{0 if 0.1 <= share <= 0.9 else decimals}%}"
 
 

@@ -63,6 +63,19 @@ def test_a_covariance_sets_the_reach():
     assert mb.identify(shifted(detection, -55), uncertain(main_belt(), 0.1))["match"].mask.all()
 
 
+def test_a_covariance_that_is_not_positive_counts_as_none():
+    """No constructor takes one, but a catalogue's file may hold it."""
+    both = [uncertain(near_earth(name="near"), 0.01), uncertain(main_belt(name="belt"), 20)]
+    both = mb.Orbit.concatenate(both)
+    matrix = both.covariance.copy()
+    matrix[1, 0, 1] = matrix[1, 1, 0] = 2 * matrix[1, 0, 0]
+    spoilt = both._replace(covariance=both._covariance._replace(matrix=matrix))
+    seen = observed(both, ONE, 0.05)
+    with pytest.warns(mb.MinorBodyWarning, match="^belt: the covariance has a negative eigenvalue"):
+        found = mb.identify(vstack([seen, shifted(seen, 15)]), spoilt)
+    assert found["match"].tolist() == ["near", "belt", None, None]
+
+
 def test_the_sharper_of_two_orbits_wins_and_the_other_is_its_rival():
     both = [uncertain(main_belt(name="vague"), 300), uncertain(main_belt(name="sharp"), 1)]
     (found,) = mb.identify(shifted(observed(main_belt(), ONE), 2), mb.Orbit.concatenate(both))
