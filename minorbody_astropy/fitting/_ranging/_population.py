@@ -9,6 +9,7 @@ import functools
 import math
 from typing import NamedTuple
 
+import erfa
 import numpy as np
 
 from ..._units import GAUSS_GM, KM_PER_AU, SECONDS_PER_DAY, Floats
@@ -66,9 +67,9 @@ _FAMILIES = (
 )
 
 # What is followed up is no fair draw from the sky: most of the belt is known already, and a body
-# that is passing close gets attention. So near-Earth orbits count three times over, and up to
-# eleven times that when near. These were chosen on the even nights of benchmarks/tracklets.py.
-_FAVOUR, _FAVOURED_WITHIN, _FAVOURED_FULLY = 3.0, 0.3, 0.03  # a factor; au; au
+# that is passing close gets attention. So near-Earth orbits count three times over, and more by the
+# inverse square of the distance. These were chosen on the even nights of benchmarks/tracklets.py.
+_FAVOUR, _FAVOURED_WITHIN, _FAVOURED_FULLY = 3.0, 0.5, 0.05  # a factor; au; au
 
 # Comets come from every direction, with velocities whose sigma on each axis is this part of the
 # escape speed. A tenth are given the stars' own dispersion instead, for interstellar bodies.
@@ -91,7 +92,7 @@ def density(state: Floats, distance: Floats, dimming: Floats, mag: float) -> Flo
     """
     position, velocity = state[:, :3], state[:, 3:]
     r, v2 = np.sqrt(np.vecdot(position, position)), np.vecdot(velocity, velocity)
-    momentum = np.cross(position, velocity)
+    momentum = erfa.ufunc.pxp(position, velocity)
     h2 = np.vecdot(momentum, momentum)
     a = 1 / (2 / r - v2 / GAUSS_GM)
     e = np.sqrt(np.abs(1 - h2 / (GAUSS_GM * a)))
@@ -99,16 +100,14 @@ def density(state: Floats, distance: Floats, dimming: Floats, mag: float) -> Flo
     number = {name: _per_magnitude(name, dimming, mag) for name in _COUNTS}
     number["near-Earth"] *= _FAVOUR * nearness(distance)
 
-    total, q, log_a = np.zeros(len(state)), a * (1 - e), np.log(a)
+    total, q, log_a, bound = np.zeros(len(state)), a * (1 - e), np.log(a), a > 0
     for family, scale in zip(_FAMILIES, _scales(), strict=True):
-        size = (log_a - math.log(family.a[0])) / family.a[1]
-        k = np.nonzero((np.abs(size) < 6) & (q > family.q[0]) & (q < family.q[1]))[0]
+        k = np.flatnonzero((q > family.q[0]) & (q < family.q[1]) & bound)
         if k.size:
-            shape, tilt = (
-                (e[k] - family.e[0]) / family.e[1],
-                (inc[k] - family.inc[0]) / family.inc[1],
-            )
-            bells = np.exp(-0.5 * (size[k] ** 2 + shape**2 + tilt**2))
+            size = (log_a[k] - math.log(family.a[0])) / family.a[1]
+            shape = (e[k] - family.e[0]) / family.e[1]
+            tilt = (inc[k] - family.inc[0]) / family.inc[1]
+            bells = np.exp(-0.5 * (size**2 + shape**2 + tilt**2))
             total[k] += scale * number[family.counts][k] * bells
     # By Delaunay's elements, d³r d³v = (2π)³ ½ (GM a)^(3/2) e sin(inc) d(ln a) de d(inc).
     total = np.where(total > 0, total / (4 * np.pi**3 * (GAUSS_GM * a) ** 1.5), 0.0)
@@ -120,7 +119,7 @@ def density(state: Floats, distance: Floats, dimming: Floats, mag: float) -> Flo
 
 def nearness(distance: Floats) -> Floats:
     """The factor by which a near-Earth orbit is favoured for passing close."""
-    return 1 + _FAVOURED_WITHIN / (distance + _FAVOURED_FULLY)
+    return (1 + _FAVOURED_WITHIN / (distance + _FAVOURED_FULLY)) ** 2
 
 
 def _bell(x: Floats, centre: float, sigma: float) -> Floats:

@@ -139,15 +139,13 @@ class Posterior:
 
         keep = (likelihood > likelihood.max() - _LOST_CAUSE) & (high > low)
         step = (high - low) / _CELLS_PER_STRIP
-        self._node = node[keep]
-        self._strips = np.array([start, width, low, step, usual, sigma / 4, scale, log_share])[
-            :, keep
-        ]
+        strips = np.array([start, width, low, step, usual, sigma / 4, scale, log_share])
+        self._node, self._strips = node[keep], strips[:, keep]
 
     def _trials(self, cells: Integers, rng: np.random.Generator) -> tuple[Trials, Floats]:
         """A random orbit in each of these cells, and the ln of the cell's probability by it."""
         strip, cell = np.divmod(cells, _CELLS_PER_STRIP)
-        start, width, low, height, usual, unit, scale, log_share = self._strips[:, strip]
+        start, width, low, height, usual, unit, scale, log_share = self._strips.take(strip, axis=1)
         ridge, node, count = self.ridge, self._node[strip], len(cells)
         distance = np.exp(start + width * rng.random(count))
         level = low + height * (cell + rng.random(count))
@@ -188,16 +186,15 @@ def _leaning(
     All are in standard deviations of the rates. Where those are small, this changes nothing.
     """
     total = 1 + np.square(np.multiply.outer(_SKETCH_WIDTHS, speed))  # (3, n)
-    mean, variance = circular / total[..., None], 1 - 1 / total
-    log_odds = np.log(_SKETCH_SHARES[:, None] / total) - np.vecdot(circular, circular) / (2 * total)
+    variance, circular2 = 1 - 1 / total, np.vecdot(circular, circular)
+    log_odds = np.log(_SKETCH_SHARES[:, None] / total) - circular2 / (2 * total)
     odds = np.exp(log_odds - log_odds.max(axis=0))
     odds /= odds.sum(axis=0)
-    chosen = (
-        (np.cumsum(odds[:-1], axis=0) < rng.random(len(speed))).sum(axis=0),
-        np.arange(len(speed)),
-    )
-    drawn = mean[chosen] + np.sqrt(variance[chosen])[:, None] * noise
-    exponent = (np.vecdot(drawn, drawn) - np.vecdot(drawn - mean, drawn - mean) / variance) / 2
+    curve = (np.cumsum(odds[:-1], axis=0) < rng.random(len(speed))).sum(axis=0)
+    chosen = total[curve, np.arange(len(speed)), None]
+    drawn = circular / chosen + np.sqrt(1 - 1 / chosen) * noise
+    from_mean = sum((drawn[:, k] - circular[:, k] / total) ** 2 for k in range(2))
+    exponent = (np.vecdot(drawn, drawn) - from_mean / variance) / 2
     return drawn, -np.log(np.sum(odds / variance * np.exp(np.minimum(exponent, 600)), axis=0))
 
 

@@ -61,7 +61,8 @@ class Ridge(NamedTuple):
         """Values (k, j) at other distances. Parallax makes them nearly linear in 1/ρ."""
         place = np.interp(-1 / distance, -1 / self.distance, np.arange(len(values)))
         below = np.minimum(np.nan_to_num(place).astype(int), len(values) - 2)
-        return values[below] + (place - below)[:, None] * np.diff(values, axis=0)[below]
+        steps = np.diff(values, axis=0).take(below, axis=0)
+        return values.take(below, axis=0) + (place - below)[:, None] * steps
 
 
 def scan(rows: Any, model: Model, run: Run) -> tuple[Track, Ridge]:
@@ -104,6 +105,8 @@ def _fitted(track: Track, distance: Floats, point: Floats) -> Ridge:
     again = track.tides(ridge.distance)[1] > _WEAK_TIDE
     if again.any():
         again &= _behind(ridge, np.linalg.norm(ridge.residual, axis=1)) < _HOPELESS / 2
+    if not (bent.any() or again.any()):
+        return ridge
     distance = np.r_[distance[bent], ridge.distance[again]]
     point = np.vstack([point[bent], ridge.point[again]])
     return ridge.take(~again).joined(_corrected(track, distance, point, exact=True))
@@ -113,7 +116,8 @@ def _corrected(track: Track, distance: Floats, point: Floats, *, exact: bool) ->
     """Gauss-Newton at each distance. Those at which it does not settle are left out."""
     size = 2 * len(track.rows) + 1
     found = [Ridge(np.empty(0), np.empty((0, 5)), np.empty((0, size)), np.empty((0, size, 5)))]
-    for attempt in range(_MOST_CORRECTIONS):
+    # Within a night, what is not soon settled is a few Earth radii away, and swings to and fro.
+    for attempt in range(_MOST_CORRECTIONS // (2 if track.reach < _FIRST_REACH else 1)):
         speed = np.hypot(distance * np.hypot(*point[:, RATES].T), point[:, RADIAL])
         # Twice the limit, so that the nodes bracket every orbit that is within it.
         sound = speed < 2 * FASTEST
@@ -135,6 +139,8 @@ def _corrected(track: Track, distance: Floats, point: Floats, *, exact: bool) ->
             settled |= _behind(so_far, np.linalg.norm(left, axis=1)) > _HOPELESS / 2
         point = fit.point + step / np.maximum(1, 2 * stride)[:, None]
         found.append(Ridge(fit.distance, point, left, fit.design).take(settled))
+        if settled.all():
+            break
         distance, point = fit.distance[~settled], point[~settled]
     return Ridge.joined(*found)
 

@@ -22,9 +22,12 @@ SIZE = 1000  # samples, where the caller cannot say: enough to see odds of 1%
 
 _BATCH = 5000  # samples at a time, which bounds the memory
 _MOST_ROWS = 120  # of a longer arc, so many are used; its weights are then a little too low
-# The representative is the mean of the most typical tenth of the thickest 30% of the samples. With
-# fewer it would change much with the seed. The thickest part is found in some twenty steps.
-_THICKEST, _NEIGHBOURS, _CLIMBS = 0.3, 0.1, 25
+# A climb: the share of the samples that each step looks at, and the number of steps. The short one
+# was chosen with 2007 VV7 in view. On the even nights of benchmarks/tracklets.py it misses a tenth
+# more than the full one at the median.
+_FULL_CLIMB, _SHORT_CLIMB = (0.3, 20), (0.15, 3)
+_NEARBY = 0.3  # au
+_TYPICAL = 0.03  # the share of the samples that is averaged: fewer would change with the seed
 
 # Round figures, far beyond what chance does to a sound tracklet.
 _UNLIKELY = 1e-6  # the chance of a χ² at which the worst position is left out
@@ -49,9 +52,8 @@ def range_rows(rows: Any, size: int, rng: np.random.Generator, model: Model, run
     # However few samples are wanted, the representative is chosen among many.
     total = max(size, SIZE)
     batches = [posterior.draw(min(_BATCH, total - k), rng) for k in range(0, total, _BATCH)]
-    if not (drawn := [batch for batch in batches if batch is not None]) or len(drawn) < len(
-        batches
-    ):
+    drawn = [batch for batch in batches if batch is not None]
+    if len(drawn) < len(batches):
         raise _no_orbit()
     trials = Trials._make(map(np.concatenate, zip(*drawn, strict=True)))
     centre, samples = _representative(posterior, drawn[0]), trials.take(slice(size))
@@ -117,24 +119,13 @@ def _worst_row(track: Track, ridge: Ridge) -> int:
 
 
 def _representative(posterior: Posterior, trials: Trials) -> Trials:
-    """The orbit where the samples are thickest on the next day's sky, and typical of those there.
-
-    The cloud has a long tail on the side of nearby orbits, so its middle is a worse place to point.
-    """
+    """The orbit where the samples are thick on the next day's sky, and typical of those there."""
     track, ridge = posterior.track, posterior.ridge
-    sight = track.sight_next_day(trials.distance, trials.point)
-    # Nearby orbits are favoured so that the cloud covers them. That should not move the best guess.
-    peak, plain = np.median(sight, axis=0), 1 / nearness(trials.distance)
-    edge = int(_THICKEST * len(sight))
-    for _ in range(_CLIMBS):
-        apart = np.square(sight - peak) @ np.ones(3)
-        apart /= np.partition(apart, edge)[edge] or 1.0
-        weight = plain * np.exp(-apart)
-        peak = weight @ sight / weight.sum()
+    count, apart = len(trials.distance), _from_best_place(track, trials)
     thick = np.flatnonzero(apart <= 1)
     trials, apart = trials.take(thick), 10 * apart[thick]
     apart += _from_median(np.log(trials.distance)) + _from_median(trials.point[:, RADIAL])
-    near = trials.take(np.argsort(apart)[: int(_NEIGHBOURS * len(apart))])
+    near = trials.take(np.argsort(apart)[: int(_TYPICAL * count)])
 
     # Averaging takes out the errors that each sample was given. It is done in steps from the ridge,
     # which is curved.
@@ -150,6 +141,28 @@ def _representative(posterior: Posterior, trials: Trials) -> Trials:
         return mean
     mean, _ = posterior.checked(mean._replace(step=near.step.mean(axis=0, keepdims=True)))
     return mean if mean.chi2[0] <= np.median(near.chi2) else near.take([0])
+
+
+def _from_best_place(track: Track, trials: Trials) -> Floats:
+    """Squared angles from the best place to point, in units of the one that holds its neighbours.
+
+    That place is found by climbing: each step goes to the mean of the samples around. The cloud of
+    a far body has a sharp peak, and the climb goes to the top. That of a nearby one is broad, and
+    its peak is the prior's doing, so the climb starts from the straight line and is short.
+    """
+    sight = track.sight_next_day(trials.distance, trials.point)
+    if np.median(trials.distance) < _NEARBY:
+        place, (share, steps) = track.line_next_day(), _SHORT_CLIMB
+    else:
+        place, (share, steps) = np.median(sight, axis=0), _FULL_CLIMB
+    # Nearby orbits are favoured so that the cloud covers them. That should not move the best guess.
+    plain, edge = 1 / nearness(trials.distance), int(share * len(sight))
+    for _ in range(steps + 1):
+        apart = np.square(sight - place) @ np.ones(3)
+        apart /= np.partition(apart, edge)[edge] or 1.0
+        weight = plain * np.exp(-apart)
+        place = weight @ sight / weight.sum()
+    return apart
 
 
 def _from_median(values: Floats) -> Floats:

@@ -7,6 +7,7 @@ are relative to the Earth's centre. At a given distance the state is linear in t
 
 from typing import Any
 
+import erfa
 import numpy as np
 
 from ..._tasks import Run
@@ -49,15 +50,17 @@ class Track:
         self._earth_gm = kernel.gm("earth")
         self._sites = rows["observer"] - earth[1:, :3]
         self._site = reference["observer"] - earth[0, :3]
+        # A state is the origin plus this matrix times (ρ offsets, ρ rates, radial velocity, ρ).
+        self._origin = self.earth + np.r_[self._site, 0, 0, 0]
+        self._to_state = np.zeros((6, 6))
+        self._to_state[:3, [0, 1, 5]] = self._to_state[3:, 2:5] = reference["axes"].T
 
     def states(self, distance: Floats, point: Floats) -> Floats:
         """Heliocentric states (k, 6) at the epoch."""
-        axes, rho = self.reference["axes"], distance[:, None]
-        velocity = (
-            self.earth[3:] + np.column_stack([rho * point[:, RATES], point[:, RADIAL]]) @ axes
-        )
-        offset = rho * (axes[2] + point[:, :2] @ axes[:2] + velocity / LIGHT_SPEED)
-        return np.hstack([self.earth[:3] + self._site + offset, velocity])
+        scaled = np.vstack([point[:, ANGLES].T * distance, point[:, RADIAL], distance])
+        state = self._to_state @ scaled + self._origin[:, None]
+        state[:3] += state[3:] * (distance / LIGHT_SPEED)  # it moved on while its light travelled
+        return state.T.copy()
 
     def straight_lines(self, distance: Floats) -> Floats:
         """The points of uniform motion across the line of sight that fit best, as first guesses."""
@@ -99,7 +102,7 @@ class Track:
     def tides(self, distance: Floats) -> tuple[Floats, Floats]:
         """By what fraction the Sun, and the Earth, bend a displacement in the course of the arc."""
         geocentric = self._site + distance[:, None] * self.reference["axes"][2]
-        r, d = np.linalg.norm([geocentric + self.earth[:3], geocentric], axis=-1)
+        r, d = erfa.ufunc.pm(geocentric + self.earth[:3]), erfa.ufunc.pm(geocentric)
         return GAUSS_GM * self.reach**2 / r**3, self._earth_gm * self.reach**2 / d**3
 
     def usual_radial_velocity(self, distance: Floats) -> tuple[Floats, Floats]:
@@ -111,14 +114,14 @@ class Track:
         """The rates (k, 2) of a direct circular orbit, and its speed divided by the distance."""
         axes = self.reference["axes"]
         position = self.earth[:3] + distance[:, None] * axes[2]
-        r = np.sqrt(np.vecdot(position, position))
-        speed, ahead = np.sqrt(GAUSS_GM / r), np.cross(ECLIPTIC_TO_ICRF[:, 2], axes[:2])
+        r = erfa.ufunc.pm(position)
+        speed, ahead = np.sqrt(GAUSS_GM / r), erfa.ufunc.pxp(ECLIPTIC_TO_ICRF[:, 2], axes[:2])
         across = -(position @ ahead.T) * (speed / r)[:, None] - axes[:2] @ self.earth[3:]
         return across / distance[:, None], speed / distance
 
     def dimming(self, distance: Floats, state: Floats) -> Floats:
         """The apparent magnitude less H."""
-        r = np.sqrt(np.vecdot(state[:, :3], state[:, :3]))
+        r = erfa.ufunc.pm(state[:, :3])
         phase = np.arccos(np.clip(state[:, :3] @ self.reference["axes"][2] / r, -1, 1))
         return h_g(Photometry(H=0.0), r, distance, np.minimum(phase, _LARGEST_PHASE))
 
@@ -127,13 +130,19 @@ class Track:
         ahead = self.elapsed[-1] + 1
         moved = kepler(self.states(distance, point), ahead) - kepler(self.earth, ahead)
         offset = moved[:, :3] - self._sites[-1]
-        return offset / np.linalg.norm(offset, axis=1, keepdims=True)
+        return erfa.ufunc.pn(offset)[1]
+
+    def line_next_day(self) -> Floats:
+        """The direction at that time of a body that goes on steadily along a great circle."""
+        axes, (line,) = self.reference["axes"], self.straight_lines(np.array([np.inf]))
+        moved = (line[:2] + line[RATES] * (self.elapsed[-1] + 1)) @ axes[:2]
+        angle, along = erfa.ufunc.pn(moved)
+        return np.cos(angle) * axes[2] + np.sin(angle) * along
 
     def is_bound(self, state: Floats) -> Booleans:
         """Whether each state is that of a satellite of the Earth."""
-        d2, v2 = (np.square(state - self.earth).reshape(-1, 3) @ np.ones(3)).reshape(-1, 2).T
-        d = np.sqrt(d2)
-        return (v2 * d < 2 * self._earth_gm) & (d < _HILL_RADIUS)
+        d, v = erfa.ufunc.pm((state - self.earth).reshape(-1, 2, 3)).T
+        return (v**2 * d < 2 * self._earth_gm) & (d < _HILL_RADIUS)
 
     def prior(self, distance: Floats, point: Floats) -> Floats:
         """The number of bodies per unit of ln ρ and of the point."""
@@ -144,10 +153,8 @@ class Track:
 
     def _by_point(self, distance: Floats) -> Floats:
         """The derivatives (k, 6, 5) of `states`."""
-        (east, north, sight), rho = self.reference["axes"], distance[:, None, None]
-        by_point = np.zeros((len(distance), 6, 5))
-        by_point[:, :3, :2] = by_point[:, 3:, RATES] = rho * np.transpose([east, north])
-        by_point[:, 3:, RADIAL] = sight
+        rho = distance[:, None, None]
+        by_point = self._to_state[:, :5] * np.where(np.arange(5) == RADIAL, 1, rho)
         by_point[:, :3] += by_point[:, 3:] * rho / LIGHT_SPEED
         return by_point
 

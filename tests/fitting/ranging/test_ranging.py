@@ -28,6 +28,7 @@ def impact_odds(observations, size=1000):
         return np.mean(mb.propagate(orbit.samples, orbit.epoch + 30 * u.day).status == "impact")
 
 
+@pytest.mark.filterwarnings("ignore:. of 1,000 orbits could not be followed")  # a few may hit
 @pytest.mark.parametrize("after", [FOUR, FOUR[[0, 3]]], ids=["four", "two"])
 @pytest.mark.parametrize("truth", [near_earth, main_belt, distant])
 def test_samples_fit_and_surround_the_truth(truth, after):
@@ -141,13 +142,10 @@ def test_the_first_two_impactors(reference, name, first):
 
 
 @pytest.mark.parametrize(
-    ("name", "first", "later", "arcmin"), [("2023DW", 3, 6, 2), ("2007VV7", 4, 12, 12)]
+    ("name", "first", "later", "arcmin"), [("2023DW", 3, 6, 2), ("2007VV7", 4, 12, 3)]
 )
 def test_a_fit_of_a_first_tracklet_finds_the_object_again(reference, name, first, later, arcmin):
-    """Least squares was 74′ and 8.8° off. A straight line is 2′ and 3′ off.
-
-    The second is luck that ranging does not share: its samples spread over more than a degree.
-    """
+    """Least squares was 74′ and 8.8° off. A straight line is 2′ and 3′ off."""
     observations = mb.read_observations(reference / f"astrometry_obs80/{name}.obs")
     with pytest.warns(mb.MinorBodyWarning, match="followup"):
         fit = mb.fit_orbit(observations[:first])
