@@ -133,13 +133,13 @@ def typed(column: Any) -> Any:
     texts = np.ma.filled(column, "").view(np.ndarray)
     absent = texts == ""
     digits = np.strings.lstrip(texts[~absent], "-")
-    has_point = np.strings.find(digits, ".") >= 0
+    is_real = (np.strings.find(digits, ".") >= 0) | (np.strings.find(digits, "e-") > 0)
     padded = np.strings.startswith(digits, "0") & ~np.strings.startswith(digits, "0.")
     plain = np.strings.isdigit(np.strings.replace(digits, ".", "", 1) if digits.size else digits)
-    if absent.all() or (padded & (digits != "0")).any() or not (plain | has_point).all():
+    if absent.all() or (padded & (digits != "0")).any() or not (plain | is_real).all():
         return column
     try:
-        values = np.where(absent, "0", texts).astype(float if has_point.any() else np.int64)
+        values = np.where(absent, "0", texts).astype(float if is_real.any() else np.int64)
     except (ValueError, OverflowError):
         return column
     if absent.any():

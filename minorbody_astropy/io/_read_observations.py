@@ -116,7 +116,9 @@ def holds_observations(source: Source) -> bool:
     """Whether the content is in one of the formats of text that hold nothing else."""
     if is_json(source):
         return _json.recognises(source)
-    texts = ("xml", "psv", "rwo", "obs80", "csv", "radar")
+    texts = ["xml", "psv", "rwo", "obs80", "radar"]
+    if not is_xml(source):  # which may all be one line, too long to be searched for a header
+        texts.append("csv")
     return any(_FORMATS[name].recognise(source) for name in texts)
 
 

@@ -209,7 +209,7 @@ def test_limits_are_exact(monkeypatch):
     assert _json.parse_json(_source.load(b"[" * 64 + b'"\\\\", "\\"[[["' + b"]" * 64))
     with pytest.raises(mb.MinorBodyError, match="over 64 levels"):
         read("[" * 65 + "]" * 65)
-    with pytest.raises(mb.MinorBodyError, match="over 1,000 columns"):
+    with pytest.raises(mb.MinorBodyError, match="1,001 columns, and the limit is 1,000"):
         mb.read_orbits(samples.encoded([{f"key {k}": 0} for k in range(1001)]))
     monkeypatch.setattr(_source, "MAX_BYTES", len(CSV))
     assert len(mb.read_orbits(io.StringIO(CSV))) == 2

@@ -83,6 +83,10 @@ def identify(labels: Sequence[str]) -> dict[str, Heading]:
     found = _VOCABULARY.identify(labels)
     if missing := [name for name, any_of in _REQUIRED.items() if any_of.isdisjoint(found)]:
         raise FormatError(f"there is no column {' or '.join(missing)}")
+    # Elsewhere than in the tables of Sorcha and its kin, an ObjID may be that of a detection.
+    is_sorcha = found["obstime"].stem.casefold() == "fieldmjd"
+    if is_sorcha and "ObjID" in labels and found.keys().isdisjoint(NAMES):
+        found |= Vocabulary({"provid": "ObjID"}).identify(["ObjID"])
     if "rastar" not in found:
         found = {field: found[field] for field in found if field not in _OF_AN_OCCULTATION}
     return found

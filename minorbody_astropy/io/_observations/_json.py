@@ -39,8 +39,8 @@ def read(source: Source, problems: Problems) -> Iterator[Observation | Block]:
     elif listed(document, "fields"):
         yield from _tabular.read_json(document, problems)
     else:
-        records = document if isinstance(document, list) else [document]
-        yield from _read_list(records, source, problems)
+        replies = document if isinstance(document, list) else [document]
+        yield from _read_list(replies, source, problems)
 
 
 def _read_list(

@@ -1,31 +1,26 @@
 """Observations in any table, under the column names of ADES or of our own table."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
-import astropy.units as u
-import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import Table
-from astropy.time import Time
 
 from ..._errors import FormatError, InputError
 from ..._tables._cells import Cells
 from ..._tables._delimited import find_header
 from ..._tables._headings import Heading
-from ..._tables._measures import degrees
-from ..._tables._numbers import BLANKS, as_number
+from ..._tables._numbers import as_number
 from ..._tables._problems import Problems
 from ..._tables._read import Batch, delimited_batches, json_batches, table_batches
 from ..._tables._source import Source
 from ..._tables._statements import key_of
-from ..._tables._time_notes import SCALE_KEYS, count_of
-from ..._time._scales import in_scale, iso_text
+from ..._tables._time_notes import SCALE_KEYS
 from . import _astroquery, _column_names, _radar
 from ._ades import _fields as _ades
 from ._ades._bulk import read_block
-from ._column_names import FIELD_UNITS, STATEMENTS
+from ._as_text import field_texts, in_ades_units, listed_numbers
+from ._column_names import STATEMENTS
 from ._observation import NOWHERE, Block, Observation
 from ._others import Others, TableRow
 from ._statements import check_frame, check_statements, question
@@ -38,11 +33,6 @@ _NUMBERS = (
 )
 _VECTORS, _FLAGS = ("observer_position", "observer_location"), ("weighted", "selected")
 _OWN_FIELDS = {name.replace("_", "") for name in (*_NUMBERS, *_VECTORS, *_FLAGS, "bounce")}
-_LETTERED, _SEXAGESIMAL = (
-    re.compile(r"\d[hd°] ?\d+[m'′]"),
-    re.compile(r"\d(?:[: ]|[hd°] ?\d+[m'′])"),
-)
-_HAS_CLOCK = re.compile(r"\d[:.,]\d|^(M?JD *)?\d{5,7}\b(?![-/])", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
@@ -101,11 +91,11 @@ def _observations(batch: Batch, problems: Problems, is_text: bool = False) -> _R
     passed_on = _column_names.passed_on(table.columns, headings)
     try:
         check_statements(cells)
-        columns = {field: _texts(field, cells) for field in headings}
+        columns = {field: field_texts(field, cells) for field in headings}
     except InputError as error:
         raise FormatError(f"{problems.label}: {error}") from None
     question(cells, {label: table[label] for label in passed_on})
-    columns |= _in_ades_units(columns, cells, problems.label)
+    columns |= in_ades_units(columns, cells, problems.label)
     if headings.keys().isdisjoint(_ades.NAMES):
         columns["trksub"] = ["unnamed"] * len(table)
     block = read_block(columns, _others(table, passed_on, is_text), _observation, cells.rejected)
@@ -147,66 +137,6 @@ def _with_angles(table: Table) -> Table:
     return table
 
 
-def _texts(field: str, cells: Cells) -> list[str]:
-    """The cells of a field as ADES has them: text, empty where absent, with times in UTC."""
-    column = cells.column(field)
-    if field == "obstime":
-        texts = _utc_texts(cells)
-    elif field.startswith("observer") and column.ndim == 2:
-        values = np.asarray(getattr(column, "unmasked", column))
-        texts = list(map(str, np.ma.array(values, mask=getattr(column, "mask", False)).tolist()))
-    else:
-        texts = cells.text(field).tolist()
-    blanks = {text for text in set(texts) if text.casefold() in BLANKS}
-    return ["" if text in blanks else text for text in texts] if blanks else texts
-
-
-def _utc_texts(cells: Cells) -> list[str]:
-    """Text in UTC stays as it is, since it also shows how precisely the time was given."""
-    time, column = cells.times("obstime", "utc"), cells.column("obstime")
-    if not isinstance(column, Time):
-        texts = cells.text("obstime").tolist()
-        if count_of(cells.headings["obstime"], column) == "mjd":
-            texts = [f"MJD {text}" if text[:1].isdigit() else text for text in texts]
-        if time.scale == "utc":
-            return texts
-        days = [row for row, text in enumerate(texts) if text and not _HAS_CLOCK.search(text)]
-        cells.reject("obstime", days, "has no time of day")
-    return np.where(time.mask, "", iso_text(in_scale(time.unmasked, "utc"), 6, "T")).tolist()
-
-
-def _in_ades_units(
-    columns: dict[str, list[str]], cells: Cells, source: str
-) -> dict[str, list[str]]:
-    """The columns that are in another unit than ADES has for them, or are written as 4h30m."""
-    converted = {}
-    for field in columns.keys() & FIELD_UNITS.keys():
-        heading, wanted = cells.headings[field], FIELD_UNITS[field]
-        unit = None if heading.unit.casefold() in ("hms", "dms") else cells.unit(field)
-        unit = u.hourangle if field == "ra" and unit == u.hour else unit
-        if unit is not None and not unit.is_equivalent(wanted):
-            raise FormatError(f"{source} has the column {heading.label!r}: expected {wanted}")
-        scale = 1.0 if unit is None else float(unit.to(wanted))
-        # Without a unit, 04:30:15 is in hours if it is a right ascension, as ADES's reader knows.
-        marks = _LETTERED if unit is None else _SEXAGESIMAL
-        is_place, texts = field in ("ra", "dec"), list(columns[field])
-        if scale == 1 and not (is_place and marks.search(",".join(texts))):
-            continue
-        for row, text in enumerate(texts):
-            try:
-                if is_place and marks.search(text):
-                    whole_unit = 15 if unit is None and field == "ra" else scale
-                    texts[row] = str(degrees(text, whole_unit, "12.5, 12:30:00 or 12h30m"))
-                elif scale != 1:
-                    texts[row] = ",".join(str(scale * x) for x in _numbers(text, heading.label))
-            except FormatError as error:
-                cells.rejected.setdefault(row, str(error))
-            except InputError as error:
-                cells.reject(field, [row], str(error))
-        converted[field] = texts
-    return converted
-
-
 def _others(table: Table, labels: list[str], is_text: bool) -> list[Others]:
     if not labels:
         return [None] * len(table)
@@ -226,7 +156,7 @@ def _own_columns(fields: _ades.Fields) -> dict[str, Any]:
             found[name] = as_number(text, name)
     for name in _VECTORS:
         if text := fields.get(name.replace("_", "")):
-            found[name] = tuple(_numbers(text, name)) or NOWHERE
+            found[name] = tuple(listed_numbers(text, name)) or NOWHERE
             if len(found[name]) != 3:
                 raise FormatError(f"{name} must hold three numbers, not {text!r}")
     if bounce := fields.get("bounce", "").lower():
@@ -234,9 +164,3 @@ def _own_columns(fields: _ades.Fields) -> dict[str, Any]:
             raise FormatError(f"bounce is {bounce!r}, not com or surface")
         found["bounce"] = bounce
     return found | {name: _ades.flag(fields, name) for name in _FLAGS if name in fields}
-
-
-def _numbers(cell: str, name: str) -> list[float]:
-    """The one number in a cell, or those of a list such as ``[1.5, 2, null]``."""
-    items = map(str.strip, cell.strip("[]").split(","))
-    return [as_number(item, name) for item in items if item.casefold() not in BLANKS]

@@ -81,6 +81,12 @@ def test_a_hint_is_questioned(content, doubt):
         read_observations(content)
 
 
+def test_a_simulated_survey_names_its_objects():
+    own = {"ObjID": "2002_RT99", "FieldMJD_TAI": 61100.29, "sigma": "6e-06"}
+    (row,) = read_observations(text({"provID": None, "obsTime": None} | own))
+    assert (row["name"], row["sigma"]) == ("2002_RT99", 6e-6)
+
+
 @pytest.mark.parametrize("delimiter", ",|")
 @pytest.mark.parametrize(
     "fault",
