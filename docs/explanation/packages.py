@@ -1,5 +1,6 @@
 """The picture of the packages in architecture.rst. Private folders are read from the source."""
 
+import textwrap
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -46,7 +47,7 @@ GROUPS = {
     ),
 }
 
-figure, ax = plt.subplots(figsize=(9.5, 6), layout="constrained")
+figure, ax = plt.subplots(figsize=(9.5, 6.5), layout="constrained")
 row = 0
 for group, (colour, packages) in GROUPS.items():
     ax.text(-2, row + (len(packages) - 1) / 2, group, rotation=90, ha="center", va="center")
@@ -55,7 +56,8 @@ for group, (colour, packages) in GROUPS.items():
         ax.text(1, row, package, va="center", family="monospace", weight="bold", size=9)
         ax.text(20, row, job, va="center", size=9)
         folders = sorted(path.parent.name for path in SOURCE.glob(f"{package}/*/__init__.py"))
-        ax.text(99, row, " ".join(f"{name}/" for name in folders), ha="right", va="center", size=9)
+        listed = textwrap.fill("  ".join(f"{name}/" for name in folders), 56)
+        ax.text(99, row, listed, ha="right", va="center", size=8)
         row += 1
 ax.annotate("", (102, -0.4), (102, row - 0.6), arrowprops={"arrowstyle": "-|>", "color": "0.3"})
 ax.text(104, (row - 1) / 2, "a package imports only from above", rotation=90, va="center")
