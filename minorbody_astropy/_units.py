@@ -35,13 +35,15 @@ def strip(value: Any, unit: u.UnitBase, name: str) -> Floats:
         try:
             value = u.Quantity(value)  # a list of quantities is as good as one
         except (TypeError, ValueError):
-            raise UnitError(f"{name} must be a quantity in units such as {unit}") from None
+            kind = "a number" if unit == u.one else f"a quantity in units such as {unit}"
+            raise UnitError(f"{name} must be {kind}") from None
         if value.unit == u.one and unit != u.one:
             raise UnitError(f"{name} needs a unit, such as {unit}: got a bare number")
     try:
         plain = u.Quantity(getattr(value, "unmasked", value), dtype=np.float64).to_value(unit)
     except u.UnitsError:
-        raise UnitError(f"{name} must be in units such as {unit}, not {value.unit}") from None
+        kind = "a pure number" if unit == u.one else f"in units such as {unit}"
+        raise UnitError(f"{name} must be {kind}, not {value.unit}") from None
     return np.where(value.mask, np.nan, plain) if hasattr(value, "mask") else np.asarray(plain)
 
 

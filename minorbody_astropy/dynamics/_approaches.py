@@ -231,7 +231,7 @@ def _local_covariance(
 def ground_zero(events: NDArray[Any]) -> Floats:
     """Geodetic latitude and longitude of the impacts on the Earth, and NaN for other events."""
     hit = events["impact"] & (events["body"] == EARTH)
-    rotation, _ = earth_attitude(time_from_days(events["day"][hit]))
+    rotation = earth_attitude(time_from_days(events["day"][hit]))
     metres = erfa.rxp(rotation, events["state"][hit, :3]) * KM_PER_AU * 1000
     place = np.full((2, len(events)), np.nan)
     place[1, hit], place[0, hit], _ = erfa.gc2gd(erfa.WGS84, metres)

@@ -42,11 +42,6 @@ class Attitude:
         """The rotation (..., 3, 3) from ICRF to ITRS axes."""
         return np.stack([np.stack(self._to_icrf(*axis), axis=-1) for axis in np.eye(3)], axis=-2)
 
-    @property
-    def spin(self) -> Floats:
-        """The angular velocity (..., 3) in ICRF axes."""
-        return SPIN * np.stack(self._axis, axis=-1)
-
     def _to_icrf(self, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
         xp, yp = self._wobble  # their squares come to 0.01 mm
         x, y, z = x - xp * z, y + yp * z, z + xp * x - yp * y
@@ -57,10 +52,9 @@ class Attitude:
         return x + X * lift, y + Y * lift, Z * z - tilt
 
 
-def earth_attitude(time: Time) -> tuple[Floats, Floats]:
-    """The matrices from ICRF to ITRS axes, and the Earth's angular velocity in ICRF axes."""
-    attitude = Attitude(ut1_days(time))
-    return attitude.matrix, attitude.spin
+def earth_attitude(time: Time) -> Floats:
+    """The matrices from ICRF to ITRS axes."""
+    return Attitude(ut1_days(time)).matrix
 
 
 def _celestial_pole(days: Floats) -> Floats:

@@ -189,7 +189,8 @@ def _dates(time: Time) -> list[str]:
     clock = calendar(time)
     # On a chart of a few weeks the hour shows in the place, so it is named unless it is midnight.
     needs_hour = np.ptp(clock) < np.timedelta64(30, "D") and any(clock != clock.astype("M8[D]"))
-    for unit in ("D", "m", "s")[int(needs_hour) :]:
+    units: list[Any] = ["m", "s"] if needs_hour else ["D", "m", "s"]
+    for unit in units:
         if len(set(texts := np.datetime_as_string(clock, unit))) == len(time):
             break
     return [text.replace("T", " ") for text in texts]

@@ -68,7 +68,7 @@ def _add_key(ax: Any, brightest: float, faintest: float) -> None:
         Line2D([], [], ls="", marker="o", ms=size, mew=0, color=_COLOR)
         for size in np.sqrt(_area(steps, faintest))
     ]
-    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
     key = Legend(ax, dots, [f"{m + 0:.0f}" for m in steps], title="mag", fontsize="small", **place)
     ax.add_artist(key).set_clip_on(False)
 
