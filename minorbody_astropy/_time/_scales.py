@@ -146,6 +146,11 @@ def to_days(jd: JulianDate) -> Floats:
     return np.asarray((jd[0] - J2000) + jd[1])
 
 
+def result_scale(given: Time) -> str:
+    """The scale for the times of a result: that of the request if it is UTC or TT, else TDB."""
+    return given.scale if given.scale in ("utc", "tt") else "tdb"
+
+
 def time_from_days(days: ArrayLike, scale: str = "tdb") -> Time:
     """The `Time` in `scale` ("tdb", "tt" or "utc") of TDB days. NaN becomes a masked time."""
     missing = np.isnan(days)

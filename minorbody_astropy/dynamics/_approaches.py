@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, InputTypeError, first_few, warn
 from .._tasks import Run
-from .._time._scales import as_time, interval, time_from_days
+from .._time._scales import as_time, interval, result_scale, time_from_days
 from .._units import KM_PER_AU, KM_PER_S, Floats, dress, strip
 from ..frames._attitude import earth_attitude
 from ..orbits._covariance import transform_covariance
@@ -116,9 +116,7 @@ def close_approaches(
     columns = {
         "name": bodies[events["orbit"]].name,
         "body": names,
-        "time": time_from_days(
-            events["day"], start.scale if start.scale in ("utc", "tt") else "tdb"
-        ),
+        "time": time_from_days(events["day"], result_scale(start)),
         "distance": dress(np.linalg.norm(state[:, :3], axis=1), u.au),
         "v_rel": dress(np.linalg.norm(state[:, 3:], axis=1), KM_PER_S),
         "v_inf": dress(speed_at_infinity(state, gm), KM_PER_S),

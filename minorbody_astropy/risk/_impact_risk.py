@@ -11,7 +11,7 @@ from astropy.time import Time
 
 from .._errors import InputError, first_few, warn
 from .._tasks import ProgressBar, Run, completed
-from .._time._scales import interval, iso_date, one_day, one_time
+from .._time._scales import interval, iso_date, one_day, one_time, result_scale
 from .._units import Booleans, strip
 from ..dynamics._model import Model, portable, resolve_model
 from ..fitting._clones import generator
@@ -132,7 +132,7 @@ def impact_risk(
     ]
     assessments = dict(zip(rows.tolist(), _assess_all(tasks, run), strict=True))
 
-    scale = stop.scale if stop.scale in ("utc", "tt") else "tdb"
+    scale = result_scale(stop)
     table = Report(orbits, body, starts, scale, albedo, float(rho)).table(assessments, orbit.shape)
     table.meta.update(
         model=str(model),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..._errors import InputError
 from ..._roots import Curves, Grid, resolve, turns
 from ..._tasks import ProgressBar, Run, completed
-from ..._time._scales import interval, one_time, time_from_days
+from ..._time._scales import interval, one_time, result_scale, time_from_days
 from ..._units import Booleans, Floats, Integers
 from ...dynamics._failures import warn_failures
 from ...dynamics._model import Model, portable
@@ -62,7 +62,7 @@ class Request(NamedTuple):
             raise InputError("a search needs a spacecraft's positions at three or more obstimes")
         with contextlib.suppress(InputError):
             site = view.ground()[0]
-        scale = start.scale if start.scale in ("utc", "tt") else "tdb"
+        scale = result_scale(start)
         return cls(*span, scale, observer, site, view.label, portable(model))
 
     def ephemeris(
